@@ -1,0 +1,10 @@
+export { VarbindCursor } from './cursor.js';
+export { formatIpAddress, parseIpAddress } from './ip-address.js';
+export * from './message.js';
+export * from './oid.js';
+export * from './pdu.js';
+export { BerReader, DecodeError } from './reader.js';
+export { ErrorStatus, Tag, errorStatusName } from './tags.js';
+export type * from './types.js';
+export { decodeVarbinds, encodeVarbinds, isException } from './varbinds.js';
+export { BerWriter } from './writer.js';
