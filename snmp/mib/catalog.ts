@@ -9,10 +9,10 @@ export class Catalog {
   private readonly arcs = new Map<Oid, Set<number>>();
   private readonly moduleNames = new Set<string>();
 
-  /** A definition replaces one of the same module and name. Of several at one OID, the first added names it. */
+  /** A definition replaces one of the same module, name and OID. Of several at one OID, the first added names it. */
   add(definition: Definition): void {
     const namesakes = this.byName.get(definition.name) ?? [];
-    const position = namesakes.findIndex(({ module }) => module === definition.module);
+    const position = namesakes.findIndex(({ module, oid }) => module === definition.module && oid === definition.oid);
     const replaced = namesakes[position];
     namesakes[replaced ? position : namesakes.length] = definition;
     this.byName.set(definition.name, namesakes);

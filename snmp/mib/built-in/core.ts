@@ -80,6 +80,8 @@ snmpModules.1 snmpMIB
       1 snmpSetSerialNo TestAndIncr rw
 
 module RFC1213-MIB
+mib-2.3 at
+mib-2.8 egp
 snmpTraps.6 egpNeighborLoss notifies
 
 module SNMP-FRAMEWORK-MIB

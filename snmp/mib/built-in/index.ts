@@ -10,6 +10,7 @@ export interface BuiltIns {
   readonly catalog: Catalog;
   /** The SMI's types and the standard textual conventions, by name. */
   readonly types: ReadonlyMap<string, Syntax>;
+  readonly modules: ReadonlySet<string>;
 }
 
 let read: BuiltIns | undefined;

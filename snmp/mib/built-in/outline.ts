@@ -69,6 +69,7 @@ function readRange(text: string): Range {
 export class OutlineReader {
   readonly catalog = new Catalog();
   readonly types = new Map<string, Syntax>(SMI_TYPES);
+  readonly modules = new Set<string>();
   private module = '';
   private readonly parents: Definition[] = [];
   private readonly rows = new Map<Definition, string[]>();
@@ -104,7 +105,7 @@ export class OutlineReader {
 
   private readLine(line: string): void {
     const [place = '', names = '', ...facts] = line.trim().split(' ');
-    if (place === 'module') this.module = names;
+    if (place === 'module') this.modules.add((this.module = names));
     else if (place === 'type') {
       const syntax = this.syntax(facts[0] ?? '');
       this.types.set(names, { ...syntax, name: names, hint: facts[1] ?? syntax.hint });
