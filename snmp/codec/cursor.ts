@@ -5,6 +5,7 @@ import { Tag } from './tags.js';
 import type { Oid, SnmpType, SnmpValue, Varbind } from './types.js';
 
 const NOTHING: Buffer = Buffer.alloc(0);
+const OVERRUN = 'the value claims more bytes than its varbind holds';
 const TWO_32 = 0x1_0000_0000;
 
 /** Steps through encoded varbinds in place. It allocates nothing until a method asks for a string or an object. */
@@ -61,6 +62,11 @@ export class VarbindCursor {
     }
     if (!named) this.oidEnd = this.oidStart;
     return true;
+  }
+
+  /** The value is empty or overlong: often an accident of its place in a reply, and right when asked for alone. */
+  get garbled(): boolean {
+    return this.type === 'Invalid' && (this.valueStart === this.valueEnd || this.problem === OVERRUN);
   }
 
   /** Empty when the name is unreadable. */
@@ -132,7 +138,7 @@ export class VarbindCursor {
     this.valueStart = start;
     this.valueEnd = Math.min(stop, this.end);
     if (stop > this.end) {
-      this.invalid('the value claims more bytes than its varbind holds');
+      this.invalid(OVERRUN);
       // The bytes of a string that are there can be shown; those of a number would give a wrong one.
       if (tag === Tag.OctetString) this.type = 'OctetString';
     } else if (tag === Tag.Counter32) this.readUnsigned('Counter32', start, stop);

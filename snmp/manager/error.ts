@@ -51,3 +51,8 @@ export class SnmpError extends Error {
     this.oid = details.oid;
   }
 }
+
+/** The codec and USM refuse bad input with a RangeError. Anything else passes through. */
+export function asSnmpError(error: unknown): unknown {
+  return error instanceof RangeError ? new SnmpError('bad-request', error.message) : error;
+}

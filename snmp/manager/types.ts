@@ -15,6 +15,8 @@ export interface SessionOptions {
   retries?: number;
   /** The most repetitions to ask for in a GETBULK. Default 50. */
   maxRepetitions?: number;
+  /** The size of reply that GETBULK aims for. Default 1472, one Ethernet frame. */
+  maxReplyBytes?: number;
   /** False: use GETNEXT only. */
   bulk?: boolean;
   /** Ignore replies from any address or port but the one asked. */

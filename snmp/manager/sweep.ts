@@ -1,0 +1,240 @@
+import type { Pdu, ReceivedPdu } from '../codec/pdu.js';
+import { ErrorStatus } from '../codec/tags.js';
+import { BerWriter } from '../codec/writer.js';
+import { Column } from './column.js';
+import { SnmpError } from './error.js';
+import type { Attempt } from './exchange.js';
+import { MAX_WIDTH, writeName } from './fetch.js';
+import { type Peer, type PlanMemory, agentError, isTimeout } from './peer.js';
+import { ReplyReader } from './reply-reader.js';
+import type { Shape } from './request-sizes.js';
+import type { SweepPlan } from './sweep-plan.js';
+import type { SweepResult, SweepVisitor, WalkOptions } from './types.js';
+
+export const DEFAULT_MAX_ROWS = 1_000_000;
+export const DEFAULT_MAX_TIME_MS = 600_000;
+/** Some switches silently skip rows above this. */
+const DEFAULT_REPETITIONS = 50;
+const ETHERNET_PAYLOAD = 1472;
+const SCALAR_BYTES = 20;
+
+interface Round extends Shape {
+  batch: Column[];
+  /** How many scalars ride along as non-repeaters. */
+  scalars: number;
+  repetitions: number;
+}
+
+const writer = new BerWriter();
+
+/** One run of a plan: it decides what to ask next, and what to do when that fails. */
+export class Sweep {
+  private readonly attempt: Attempt;
+  private readonly memory: PlanMemory;
+  private readonly reader: ReplyReader;
+  private readonly columns: Column[];
+  private readonly sizesBefore: Shape;
+  private readonly heardBefore: number;
+  private readonly maxTimeMs: number;
+  private spentMs = 0;
+  private scalarsDue: boolean;
+  private requests = 0;
+  /** Narrower than the device's own limit, while an error is being pinned on its column. */
+  private width = MAX_WIDTH;
+  /** The latest request was ignored by a live device, so the next gets one try only. */
+  private ignored = false;
+
+  constructor(
+    private readonly peer: Peer,
+    private readonly plan: SweepPlan,
+    visitor: SweepVisitor,
+    options: WalkOptions | undefined,
+  ) {
+    this.attempt = peer.attempt(options);
+    this.memory = peer.memoryOf(plan);
+    this.reader = new ReplyReader(peer, visitor, options?.maxRows ?? DEFAULT_MAX_ROWS);
+    this.columns = plan.columnNames.map((name, position) => {
+      const root = plan.columns[position] ?? '';
+      return new Column(position, root, name, peer.unsorted?.has(root) ?? false);
+    });
+    this.scalarsDue = plan.scalars.length > 0;
+    this.maxTimeMs = options?.maxTimeMs ?? DEFAULT_MAX_TIME_MS;
+    this.heardBefore = peer.target.heard;
+    peer.sizes.begin();
+    this.sizesBefore = peer.sizes.snapshot();
+  }
+
+  /** Runs to the end, or until `pause` says so after a reply. Undefined when paused: call it again to go on. */
+  async run(pause?: () => boolean): Promise<SweepResult | undefined> {
+    const { reader, attempt } = this;
+    const startedAt = performance.now() - this.spentMs;
+    try {
+      for (let round = this.nextRound(); round || this.scalarsDue; round = this.nextRound()) {
+        this.spentMs = performance.now() - startedAt;
+        if (pause?.()) return undefined;
+        if (this.spentMs > this.maxTimeMs) throw this.timeLimitError();
+        this.requests++;
+        if (!round || (this.scalarsDue && round.scalars === 0)) {
+          await reader.fetchScalars(this.plan, attempt);
+          this.scalarsDue = false;
+          continue;
+        }
+        // Until a device has answered something small, silence to something large would say nothing.
+        if (round.cells > 1 && this.peer.target.state !== 'answering') await this.probe(round, attempt);
+        let reply: ReceivedPdu;
+        try {
+          reply = await this.peer.channel.request(this.encode(round), this.attemptFor(round));
+        } catch (error) {
+          await this.recover(round, error);
+          continue;
+        }
+        if (!this.open(round, reply)) continue;
+        for (let column = reader.readCells(); column; column = reader.readCells())
+          await reader.refetch(column, attempt);
+        this.learnSize();
+      }
+    } catch (error) {
+      if (!(error instanceof SnmpError) || error.kind === 'aborted' || error.kind === 'closed') throw error;
+      error.alive ||= this.peer.target.heard > this.heardBefore;
+      reader.partial = error;
+    }
+    return this.conclude();
+  }
+
+  private conclude(): SweepResult {
+    const { partial, visited } = this.reader;
+    if (partial && visited === 0) throw partial;
+    const rows = this.columns.reduce((most, column) => Math.max(most, column.rows), 0);
+    if (partial) return { rows, requests: this.requests, partial };
+    this.memory.rows = rows;
+    this.memory.proven = true;
+    return { rows, requests: this.requests };
+  }
+
+  private timeLimitError(): SnmpError {
+    return new SnmpError('limit', `the walk was stopped at its time limit of ${this.maxTimeMs / 1000} s`);
+  }
+
+  private nextRound(): Round | undefined {
+    const { sizes, options, version, channel } = this.peer;
+    const { memory, plan } = this;
+    const bulk = sizes.bulk && version !== '1' && options.bulk !== false;
+    const loner = this.columns.find((column) => column.alone && !column.done);
+    const batch = loner ? [loner] : this.columns.filter((column) => !column.done);
+    const most = Math.min(this.width, sizes.width, bulk ? sizes.cells : Infinity);
+    if (batch.length > most) batch.length = most;
+    const [first] = batch;
+    if (!first) return undefined;
+    if (!bulk) return { batch, bulk, scalars: 0, repetitions: 1, width: batch.length, cells: batch.length };
+
+    const riding = this.scalarsDue && plan.scalarsCanRide && !memory.scalarsByGet;
+    const scalars = riding && plan.scalars.length + batch.length <= most ? plan.scalars.length : 0;
+    const room = (options.maxReplyBytes ?? ETHERNET_PAYLOAD) - channel.overhead - scalars * SCALAR_BYTES;
+    const fitting = Math.floor(Math.min(room / memory.cellBytes, sizes.cells - scalars) / batch.length);
+    // One row more than is expected shows that the table ends there.
+    const expected = memory.rows > 0 && first.rows <= memory.rows ? memory.rows - first.rows + 1 : Infinity;
+    const repetitions = Math.max(1, Math.min(fitting, expected, options.maxRepetitions ?? DEFAULT_REPETITIONS));
+    const width = scalars + batch.length;
+    return { batch, bulk, scalars, repetitions, width, cells: scalars + repetitions * batch.length };
+  }
+
+  private encode({ batch, bulk, scalars, repetitions }: Round): Pdu {
+    writer.reset();
+    for (let at = batch.length - 1; at >= 0; at--) {
+      const column = batch[at];
+      if (column) writeName(writer, column.bytes, column.start, column.end);
+    }
+    // A non-repeater is a GETNEXT, so it names the scalar without its final 0.
+    if (scalars > 0) for (const name of this.plan.scalarNames.toReversed()) writeName(writer, name, 0, name.length - 1);
+    const type = bulk ? 'GetBulk' : 'GetNext';
+    return { type, requestId: 0, errorStatus: scalars, errorIndex: bulk ? repetitions : 0, varbinds: writer.finish() };
+  }
+
+  private attemptFor(round: Round): Attempt {
+    const { attempt } = this;
+    if (!round.bulk && round.width === 1) return attempt;
+    if (this.ignored || this.peer.sizes.isTrial(round)) return { ...attempt, retries: 0 };
+    // Where the size is in doubt, the probe that follows a timeout gets the other half of the retries.
+    return this.memory.proven ? attempt : { ...attempt, retries: Math.ceil(attempt.retries / 2) };
+  }
+
+  /** The smallest request there is. Any answer will do. */
+  private probe(round: Round, attempt: Attempt): Promise<ReceivedPdu> {
+    const smallest = { ...round, bulk: false, scalars: 0, batch: round.batch.slice(0, 1) };
+    return this.peer.channel.request(this.encode(smallest), attempt);
+  }
+
+  /** After a request failed: throws, unless the device is alive and there is something smaller to try. */
+  private async recover(round: Round, error: unknown): Promise<void> {
+    const { peer, memory, attempt } = this;
+    if (!isTimeout(error) || (!round.bulk && round.width === 1)) throw error;
+    const trial = peer.sizes.isTrial(round);
+    if (memory.proven && !trial) {
+      memory.proven = false;
+      if (peer.target.heard === this.heardBefore) throw error;
+    }
+    await this.probe(round, trial ? attempt : { ...attempt, retries: Math.floor(attempt.retries / 2) });
+    // Each step costs a timeout, so the steps are long.
+    if (round.bulk && round.cells <= 4) peer.sizes.giveUpBulk(round);
+    else peer.sizes.shrink(round, 4);
+    this.ignored = !trial;
+  }
+
+  /** Readies the reader for a usable reply. Otherwise it changes what the next round will ask, and returns false. */
+  private open(round: Round, reply: ReceivedPdu): boolean {
+    const { reader } = this;
+    this.ignored = false;
+    if (reply.errorStatus !== ErrorStatus.noError) {
+      this.refused(round, reply);
+      return false;
+    }
+    // A GETBULK may stop anywhere, but once a GETNEXT lacks a varbind, nothing says whose the others are.
+    if (round.bulk ? reader.count(reply, 1) === 0 : reader.count(reply, round.width) < round.width) {
+      if (!this.peer.sizes.shrink(round, 2)) this.stuck(round, reply);
+      return false;
+    }
+    this.peer.sizes.answered(round);
+    reader.open(reply, round.batch);
+    if (round.scalars === 0) return true;
+    if (reader.readScalars(reply, this.plan)) this.scalarsDue = false;
+    else this.memory.scalarsByGet = true;
+    return !this.scalarsDue;
+  }
+
+  private refused(round: Round, reply: ReceivedPdu): void {
+    const { sizes } = this.peer;
+    const { errorStatus, errorIndex } = reply;
+    const { batch } = round;
+    if (errorStatus === ErrorStatus.authorizationError) throw agentError(reply, undefined);
+    if (errorStatus === ErrorStatus.tooBig) {
+      if (!sizes.shrink(round, 2)) this.stuck(round, reply);
+    } else if (round.scalars > 0) this.memory.scalarsByGet = true;
+    else if (round.bulk) sizes.giveUpBulk(round);
+    else if (batch.length === 1) this.stuck(round, reply);
+    else {
+      // The error index is only a suspicion, which asking alone will settle. Without one, bisect.
+      const suspect = batch[errorIndex - 1];
+      if (suspect) suspect.alone = true;
+      else this.width = Math.ceil(batch.length / 2);
+    }
+  }
+
+  /** A GETNEXT of one name failed, so the fault lies in that column and not in the size or kind of request. */
+  private stuck({ batch: [column] }: Round, reply: ReceivedPdu): void {
+    if (!column) return;
+    this.peer.sizes.restore(this.sizesBefore);
+    if (reply.errorStatus === ErrorStatus.noSuchName) return void (column.done = true);
+    const place = `the object after ${column.last}`;
+    const empty = new SnmpError('bad-reply', `the device answered with no value for ${place}`, { alive: true });
+    this.reader.partial ??= reply.errorStatus === ErrorStatus.noError ? empty : agentError(reply, column.last, place);
+    if (!column.skipRow()) column.done = true;
+  }
+
+  /** Quick to grow and slow to shrink, so that replies seldom outgrow the frame. */
+  private learnSize(): void {
+    const { cells, cellBytes } = this.reader;
+    if (cells === 0) return;
+    const average = cellBytes / cells;
+    this.memory.cellBytes = Math.max(average, (average + this.memory.cellBytes) / 2);
+  }
+}
