@@ -1,0 +1,10 @@
+export { type Abortable, Client, type HistoryOptions, type Problem, type TokenStatus } from './client.js';
+export { type CommandName, COMMANDS, type CommandSpec, type Role } from './commands.js';
+export { Connection, type Dial, type Login, type RequestOptions, type Transport } from './connection.js';
+export { CommandError, type ErrorCode } from './errors.js';
+export { readFields, readText } from './escape.js';
+export { type Change, type EventKind, type JournalEvent, readChange, readTrap, type Trap } from './events.js';
+export type { Cursor, FeedMessage } from './feed.js';
+export { Pattern } from './pattern.js';
+export { type Action, isProblem, type Status, STATUSES, type TokenState } from './state.js';
+export { connect, type ConnectOptions, type TlsOptions } from './tcp.js';
