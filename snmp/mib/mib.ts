@@ -122,6 +122,11 @@ export class Mib {
     return description;
   }
 
+  /** The definition at exactly this OID. */
+  at(oid: Oid): Definition | undefined {
+    return this.catalog.at(oid);
+  }
+
   /** `ifOperStatus.1`, `linkDown`, or the numeric OID when it has no name. */
   name(oid: Oid): string {
     return this.describe(oid).name;
@@ -136,9 +141,9 @@ export class Mib {
    * The value to SET at `oid`, checked against the MIB's labels, range and size. `type` is one of `VALUE_TYPES` or a
    * Net-SNMP letter, and is needed only where the MIB has none. Throws a MibError.
    */
-  parseValue(oid: Oid, text: string, type?: string): SnmpValue {
+  parseValue(oid: Oid, text: string, type?: string, { checked = true } = {}): SnmpValue {
     const { name, syntax } = this.describe(oid);
-    return parseValue({ name, syntax, resolve: (value) => this.resolve(value) }, text, type);
+    return parseValue({ name, syntax, checked, resolve: (value) => this.resolve(value) }, text, type);
   }
 
   /** The index of a table, row or column. */

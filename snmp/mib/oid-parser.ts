@@ -1,9 +1,10 @@
+import { isIP } from 'node:net';
+import { parseIpAddress } from '../codec/ip-address.js';
+import { MAX_OID_ARCS } from '../codec/oid.js';
 import type { Oid } from '../codec/types.js';
 import { labelNumber, MibError, type Definition, type IndexPart } from './definition.js';
 import { encodeIndex, fixedLength, MAX_ARC, takeIndexValue } from './table-index.js';
 
-/** The SMI allows 128 arcs, but real string indexes go past that. */
-export const MAX_ARCS = 512;
 const MAX_TEXT = 8192;
 
 /** What reading an OID needs to know of the tree. */
@@ -28,9 +29,16 @@ function nextIndexPart(oid: Oid, names: OidNames): IndexPart | undefined {
   return undefined;
 }
 
+/** An address in an index is written as `"10.0.0.1"`, or as sixteen hexadecimal bytes. */
+function addressBytes(text: string): Uint8Array | undefined {
+  if (/^[\da-f]{2}(:[\da-f]{2}){15}$/i.test(text)) return Buffer.from(text.replaceAll(':', ''), 'hex');
+  return isIP(text) && !text.includes('%') ? parseIpAddress(text) : undefined;
+}
+
 /** The MIB says whether a length comes first. Without one, as in Net-SNMP, "text" has a length and 'text' has none. */
 function quotedArcs(text: string, doubleQuoted: boolean, part: IndexPart | undefined): string {
   const plain = text.replace(/\\(.)/g, '$1');
+  if (part?.syntax?.name === 'InetAddress') return encodeIndex([part], [addressBytes(plain) ?? plain]);
   const known = part?.syntax && (doubleQuoted || fixedLength(part) !== undefined);
   return encodeIndex([known ? part : { implied: !doubleQuoted }], [plain]);
 }
@@ -71,7 +79,7 @@ export function parseOid(typed: string, names: OidNames): Oid {
   }
   const arcs = oid.split('.').map(Number);
   const [first = 0, second = 0] = arcs;
-  if (arcs.length > MAX_ARCS) throw new MibError('bad-oid', `an OID cannot have more than ${MAX_ARCS} numbers`);
+  if (arcs.length > MAX_OID_ARCS) throw new MibError('bad-oid', `an OID cannot have more than ${MAX_OID_ARCS} numbers`);
   if (first > 2) throw malformed('the first number must be 0, 1 or 2');
   if (first < 2 && second > 39) throw malformed('the second number must be below 40');
   return oid;

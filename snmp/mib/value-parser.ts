@@ -66,6 +66,8 @@ const LABELS_LISTED = 12;
 export interface ValueTarget {
   name: string;
   syntax?: Syntax;
+  /** False: only the limits of the type itself hold. */
+  checked: boolean;
   resolve(text: string): Oid;
 }
 
@@ -98,13 +100,14 @@ function parseNumber(target: ValueTarget, text: string, limits: Range): bigint {
   if (named !== undefined && (bracketed === undefined || Number(bracketed) === named)) return BigInt(named);
 
   const value = writtenNumber(text.trim(), syntax?.hint);
-  if (syntax?.labels?.size && (value === undefined || !syntax.labels.has(Number(value)))) {
+  if (syntax?.labels?.size && (value === undefined || (target.checked && !syntax.labels.has(Number(value))))) {
     const labels = labelsText(syntax.labels);
     const listed = labels.slice(0, LABELS_LISTED).join(', ') + (labels.length > LABELS_LISTED ? ', ...' : '');
     refuse(target, text, `one of ${listed}`, suggestion(word, syntax.labels.values()));
   }
-  if (value === undefined || !withinRanges(value, syntax?.ranges) || !withinRanges(value, [limits])) {
-    refuse(target, text, `a whole number in the range ${rangesText(syntax?.ranges ?? [limits])}`);
+  const ranges = target.checked ? syntax?.ranges : undefined;
+  if (value === undefined || !withinRanges(value, ranges) || !withinRanges(value, [limits])) {
+    refuse(target, text, `a whole number in the range ${rangesText(ranges ?? [limits])}`);
   }
   return value;
 }
@@ -137,13 +140,14 @@ function parseBits(target: ValueTarget, text: string): Uint8Array {
 function parseString(target: ValueTarget, text: string): Uint8Array {
   const hint = target.syntax?.hint;
   if (hint === undefined || isTextHint(hint)) return Buffer.from(text);
+  if (!target.checked) return octetsFromHinted(hint, text) ?? Buffer.from(text);
   if (/^1x[:-]?$/.test(hint)) return parseHex(target, text);
   return octetsFromHinted(hint, text) ?? refuse(target, text, `text in the form "${hint}", or bytes of type hex`);
 }
 
 function sizedOctets(target: ValueTarget, value: Uint8Array): SnmpValue {
   const sizes = target.syntax?.sizes;
-  if (sizes && !withinRanges(BigInt(value.length), sizes)) {
+  if (target.checked && sizes && !withinRanges(BigInt(value.length), sizes)) {
     throw new MibError('bad-value', `${target.name} takes a size of ${rangesText(sizes)} bytes, not ${value.length}`);
   }
   return { type: target.syntax?.base === 'Opaque' ? 'Opaque' : 'OctetString', value };

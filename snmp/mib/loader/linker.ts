@@ -63,8 +63,8 @@ class Linker {
     if (kind !== 'scalar') return kind;
     if (clauses.type?.name === 'SEQUENCE OF') return 'table';
     const parent = parentOid(oid);
-    if (this.rows.has(parent) || this.tables.has(parentOid(parent))) return 'column';
-    return this.rows.has(oid) || (this.tables.has(parent) && !this.syntaxOf(entry)) ? 'row' : 'scalar';
+    if (this.rows.has(oid) || (this.tables.has(parent) && !this.syntaxOf(entry))) return 'row';
+    return this.rows.has(parent) || this.tables.has(parentOid(parent)) ? 'column' : 'scalar';
   }
 
   private indexSyntax(scope: Scope, name: string): Syntax | undefined {

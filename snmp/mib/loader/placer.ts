@@ -1,5 +1,5 @@
+import { MAX_OID_ARCS } from '../../codec/oid.js';
 import type { Oid } from '../../codec/types.js';
-import { MAX_ARCS } from '../oid-parser.js';
 import type { MibProblem } from './problems.js';
 import type { Scopes, ValueEntry } from './scopes.js';
 
@@ -7,6 +7,7 @@ import type { Scopes, ValueEntry } from './scopes.js';
 export class Placer {
   /** Holds undefined for what has no OID, or is being worked out. */
   private readonly oids = new Map<ValueEntry, Oid | undefined>();
+  private readonly unknownParents = new Set<string>();
 
   constructor(
     private readonly scopes: Scopes,
@@ -28,8 +29,8 @@ export class Placer {
     for (const entry of chain.reverse()) {
       if (oid === undefined) break;
       oid = [...(oid === '' ? [] : [oid]), ...entry.value.placement.arcs].join('.');
-      if (oid.length > MAX_ARCS && oid.split('.').length > MAX_ARCS) {
-        return this.refuse(entry, `it is nested too deep, as an OID may have at most ${MAX_ARCS} numbers`);
+      if (oid.length > MAX_OID_ARCS && oid.split('.').length > MAX_OID_ARCS) {
+        return this.refuse(entry, `it is nested too deep, as an OID may have at most ${MAX_OID_ARCS} numbers`);
       }
       this.oids.set(entry, oid);
     }
@@ -45,6 +46,9 @@ export class Placer {
     // A missing module has been reported already, and is the thing to mend.
     const source = scope.module.imports.get(name)?.module;
     if (source !== undefined && this.scopes.lacks(source, name)) return undefined;
+    const key = `${scope.module.name}::${name}`;
+    if (this.unknownParents.has(key)) return undefined;
+    this.unknownParents.add(key);
     return this.refuse(entry, `its parent ${name} is not defined${source === undefined ? '' : ` in ${source}`}`);
   }
 

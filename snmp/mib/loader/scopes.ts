@@ -40,6 +40,7 @@ interface Entries {
 const BASE_MODULE = /^(SNMPv2-(SMI|TC|CONF)|RFC-?(1065|1155|1212|1215|1442|1443|1444|190[234]|257[89]|2580))\b/i;
 /** Standard modules were renamed from one RFC to the next, and kept their objects. */
 const STANDARD_MODULE = /^(RFC-?\d|SNMPv2-)/i;
+const COMMON_WORD = /^[a-z]+$/;
 const MAX_RE_EXPORTS = 8;
 const MAX_CANDIDATES = 64;
 const KINDRED_PREFIX = 3;
@@ -149,8 +150,8 @@ export class Scopes {
   }
 
   /**
-   * For a name with a wrong import or none. A wrong OID is worse than a missing one, so the definer has to be a module
-   * that this one imports from, one with a kindred name, or the only one to define a name that is no common word.
+   * For a name with a wrong import or none. A wrong OID is worse than a missing one, so a common word such as
+   * `products` is not taken from a stranger when the module that should define it is named.
    */
   private guessed<Kind extends keyof Entries>(kind: Kind, scope: Scope, name: string): Entries[Kind] | undefined {
     const { imports } = scope.module;
@@ -160,8 +161,11 @@ export class Scopes {
       (sources.has(module.name) ? 100 : 0) + commonPrefix(module.name, stated ?? scope.module.name);
     const candidates = (this.definers.get(name) ?? []).filter((other) => other !== scope && other[kind].has(name));
     const [best] = candidates.sort((a, b) => rank(b) - rank(a));
-    const isSafe = candidates.length === 1 && (stated === undefined || /[^a-z]/.test(name));
-    if (!best || (rank(best) < KINDRED_PREFIX && !isSafe && kind === 'values')) return undefined;
+    if (!best) return undefined;
+    const placement = best.values.get(name)?.value.placement;
+    const isVendorRoot = placement?.parent === 'enterprises' && placement.arcs.length === 1;
+    if (stated !== undefined && COMMON_WORD.test(name) && !isVendorRoot && rank(best) < KINDRED_PREFIX)
+      return undefined;
 
     const cause = stated === undefined ? 'is not imported' : `is not in ${stated}`;
     const { file, line } = scope.module;
@@ -182,7 +186,7 @@ export class Scopes {
   private builtInValue(scope: Scope, name: string): Definition | undefined {
     const [definition] = builtIns().catalog.named(name);
     const stated = scope.module.imports.get(name)?.module;
-    const isCommonWord = /^[a-z]+$/.test(name) && definition?.module !== 'SNMPv2-SMI';
+    const isCommonWord = COMMON_WORD.test(name) && definition?.module !== 'SNMPv2-SMI';
     const isVendors = stated !== undefined && !this.isStandard(stated) && this.copies(stated).length === 0;
     return isCommonWord && isVendors ? undefined : definition;
   }

@@ -29,14 +29,20 @@ const WORD = /[\w\u00c0-\u1fff\u3040-\ud7ff](?:[\w\u00c0-\u1fff\u3040-\ud7ff]|-(
 const NEGATIVE = /-\d{1,40}/y;
 const RADIX_STRING = /'([\da-f\s]{0,1024})'([hb])/iy;
 const SYMBOL = /::[ \t]?=|:=|\.{2,3}|[^]/y;
-const CLOSING_DASHES = /-{2,}/g;
+/** Punctuation, a label, a keyword, or a list of names. */
+const SIGNS_OF_CODE = /::=|[{};]|\(-?\d+\)|\b[A-Z][A-Z-]{3,20}\b|^\s*\w[\w-]*(\s*,\s*[\w-]+)*[\s,]*$/;
+const CODE_SAMPLE = 200;
 const CLAUSE = 'DESCRIPTION|REFERENCE|SYNTAX|INDEX|AUGMENTS|DEFVAL|STATUS|REVISION|ORGANIZATION|CONTACT-INFO|MODULE';
 const OTHER_CLAUSE = 'ACCESS|MAX-ACCESS|OBJECT|GROUP|SUPPORTS|VARIATION|VARIABLES|END';
 const STRING_END = new RegExp(
   `["”](?=\\s{0,200}(?:::=|\\}|--|(?:${CLAUSE}|${OTHER_CLAUSE})\\b))` +
-    '|\\n(?=[ \\t]{0,200}(?:::=|SYNTAX\\s|(?:INDEX|AUGMENTS|DEFVAL)[ \\t]{0,20}\\{|DESCRIPTION\\b))',
+    '|\\n(?=[ \\t]{0,200}(?:::=|SYNTAX\\s|(?:INDEX|AUGMENTS|DEFVAL)[ \\t]{0,20}\\{|DESCRIPTION\\b|[\\w-]{1,99}\\s{1,99}DEFINITIONS\\b))',
   'g',
 );
+
+function couldBeCode(text: string): boolean {
+  return SIGNS_OF_CODE.test(text.slice(0, CODE_SAMPLE));
+}
 
 class Lexer {
   readonly lexed: Lexed = { tokens: [], commentRuleMatters: false, unclosedQuotes: [] };
@@ -95,14 +101,19 @@ class Lexer {
     this.emit('symbol', usual, '', this.at + symbol.length);
   }
 
-  /** A run of dashes counts as one mark, so that a ruled line of any length is a whole comment. */
+  /** Even by the paired rule, what follows a closed comment is read only if it could be code. */
   private skipComment(): void {
     const line = this.source.slice(this.at, this.lineEnd);
-    CLOSING_DASHES.lastIndex = 0;
-    CLOSING_DASHES.test(line);
-    const end = CLOSING_DASHES.test(line) ? CLOSING_DASHES.lastIndex : line.length;
-    if (end < line.length) this.lexed.commentRuleMatters ||= /\S/.test(line.slice(end));
-    this.moveTo(this.rules.pairedComments ? this.at + end : this.lineEnd);
+    for (let close = line.indexOf('--', 2); close >= 0;) {
+      const reopen = line.indexOf('--', close + 2);
+      if (couldBeCode(line.slice(close + 2, reopen < 0 ? undefined : reopen))) {
+        this.lexed.commentRuleMatters = true;
+        if (!this.rules.pairedComments) break;
+        return this.moveTo(this.at + close + 2);
+      }
+      close = reopen < 0 ? -1 : line.indexOf('--', reopen + 2);
+    }
+    this.moveTo(this.lineEnd);
   }
 
   private readString(): void {

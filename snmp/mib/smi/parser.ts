@@ -18,8 +18,14 @@ function* read(source: string, rules: LexRules): Generator<void, Reading> {
     problems.push({ severity: 'warning', line, message: 'the quote that opens here is never closed' });
   }
   const definitions = modules.reduce((sum, { values, types }) => sum + values.length + types.size, 0);
-  const garbled = problems.some(({ message }) => SIGNS_OF_GARBLING.test(message));
-  return { modules, problems, commentRuleMatters, garbled, score: definitions * 2 - problems.length };
+  const garbled = modules.length === 0 || problems.some(({ message }) => SIGNS_OF_GARBLING.test(message));
+  return {
+    modules,
+    problems,
+    commentRuleMatters,
+    garbled,
+    score: (modules.length + definitions) * 2 - problems.length,
+  };
 }
 
 /** One file can need both comment rules, so the best reading takes the definitions that only another found. */
@@ -44,7 +50,7 @@ export function* parseMibText(source: string): Generator<void, ParsedText> {
     let reading = yield* read(source, { pairedComments: false, repairQuotes });
     if (reading.commentRuleMatters) {
       const paired = yield* read(source, { pairedComments: true, repairQuotes });
-      const [better, worse] = paired.score > reading.score ? [paired, reading] : [reading, paired];
+      const [better, worse] = paired.score >= reading.score ? [paired, reading] : [reading, paired];
       yield* adopt(better, worse);
       reading = better;
     }

@@ -1,4 +1,4 @@
-import { MAX_ARCS } from '../oid-parser.js';
+import { MAX_OID_ARCS } from '../../codec/oid.js';
 import { MAX_ARC } from '../table-index.js';
 import type { Token } from './lexer.js';
 import type { Placement } from './module.js';
@@ -22,7 +22,7 @@ export function readPlacement(inside: readonly Token[]): WrittenOid | undefined 
     if (token.kind !== 'number') continue;
 
     const arc = Number(token.value);
-    if (!(arc >= 0 && arc <= MAX_ARC) || arcs.length >= MAX_ARCS) return undefined;
+    if (!(arc >= 0 && arc <= MAX_ARC) || arcs.length >= MAX_OID_ARCS) return undefined;
     if (owner?.kind !== 'word') arcs.push(arc);
     else if (position === 2 && !ROOT_NAMES.test(owner.text)) parent = owner.text;
     else {

@@ -58,7 +58,7 @@ export class TokenStream {
     const { kind, text } = this.peek();
     if (kind !== 'word') return kind === 'end';
     const next = this.peek(1).text;
-    if (MACROS.has(next)) return !this.sees(',', 2) && !this.sees('FROM', 2);
+    if (MACROS.has(next)) return !this.sees(',', 2) && !this.sees('FROM', 2) && !this.sees('MACRO', 2);
     if (next === '::=') return this.sees('TEXTUAL-CONVENTION', 2) || this.sees('SEQUENCE', 2);
     if (next === 'OBJECT' && text !== 'SYNTAX') return this.sees('IDENTIFIER', 2) && this.sees('::=', 3);
     return next === 'DEFINITIONS' || (text === 'END' && next !== '(');
