@@ -9,7 +9,6 @@ export type ErrorCode =
   | 'no-such-object'
   | 'no-such-action'
   | 'no-problem'
-  | 'not-subscribed'
   | 'not-supported'
   | 'login-required'
   | 'login-failed'

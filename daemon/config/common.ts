@@ -1,0 +1,48 @@
+import { z } from 'zod';
+import type { Address } from '../../protocol/address.js';
+import type { Credentials } from '../../snmp/codec/types.js';
+import { type AccessConfig, accessKeys } from '../access/config.js';
+import { type LogConfig, logSection } from '../log.js';
+import { type WindowConfig, windowSection } from '../tokens/windows.js';
+import { type FlapConfig, flapSection } from '../tokens/flapping.js';
+import { credentials } from './credentials.js';
+import { byteSize, type ConfigContext, duration, flag, listenAddress, path, refuse, scalar } from './fields.js';
+
+/** The keys that both daemons take. */
+export interface DaemonConfig extends AccessConfig {
+  listen: Address;
+  data?: string | undefined;
+  store?: string | undefined;
+  retention: number;
+  journalLimit: number;
+  statusAsTraps: boolean;
+  credentials: Record<string, Credentials>;
+  log: LogConfig;
+  flap: FlapConfig;
+  maintenance: WindowConfig[];
+  /** The config file's folder: relative paths and local commands start here. */
+  folder: string;
+}
+
+type Keys<Config> = { [Key in keyof Config]-?: z.ZodType<Config[Key]> };
+
+const storeUrl = scalar((typed) =>
+  /^postgres(ql)?:\/\//.test(typed) ? typed : refuse('must be a URL like postgres://user@host/database'),
+);
+
+/** Spread these into a daemon's own section, and add `folder` to the result. */
+export function commonKeys(context: ConfigContext, defaultPort: number): Keys<Omit<DaemonConfig, 'folder'>> {
+  return {
+    listen: listenAddress(defaultPort).prefault(String(defaultPort)),
+    data: path(context).optional(),
+    store: storeUrl.optional(),
+    retention: duration(1000).prefault('90d'),
+    journalLimit: byteSize.prefault('20GB'),
+    statusAsTraps: flag.default(false),
+    credentials: z.record(z.string(), credentials).default({}),
+    log: logSection.prefault({}),
+    flap: flapSection.prefault({}),
+    maintenance: z.array(windowSection).default([]),
+    ...accessKeys(context),
+  };
+}

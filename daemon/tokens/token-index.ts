@@ -1,0 +1,153 @@
+import { CommandError } from '../../protocol/errors.js';
+import type { Pattern } from '../../protocol/pattern.js';
+import { closest } from '../../protocol/suggest.js';
+import { compareTokens, deviceOf, normalizeToken, siteOf } from '../../protocol/token.js';
+import type { Token } from './token.js';
+
+/** A device with its parts, or a site alone. Small enough to sort, and to render, when first needed. */
+interface Branch {
+  key: string;
+  tokens: Token[];
+  sorted: boolean;
+  statusLines: string | undefined;
+}
+
+const MOST_SUGGESTIONS_TRIED = 20_000;
+
+export function statusLine({ token, status }: Pick<Token, 'token' | 'status'>): string {
+  return `${token} = ${status}`;
+}
+
+/** Finds tokens by name or pattern, in natural order. */
+export class TokenIndex {
+  private readonly byKey: Map<string, Token> = new Map();
+  private readonly branches: Map<string, Branch> = new Map();
+  // Replaced, never changed, so that a long reply can go on through the list it started with.
+  private ordered: readonly Branch[] | undefined;
+
+  get size(): number {
+    return this.byKey.size;
+  }
+
+  /** By its exact name, in any letter case. */
+  get(name: string): Token | undefined {
+    return this.byKey.get(name.toLowerCase());
+  }
+
+  /** As an operator would type it: `ams.sw1.if.Gi0/1`. */
+  find(typed: string): Token | undefined {
+    return this.get(normalizeToken(typed));
+  }
+
+  require(typed: string): Token {
+    const token = this.find(typed);
+    if (!token) throw this.noSuchToken(typed);
+    return token;
+  }
+
+  /** In no particular order. */
+  all(): IterableIterator<Token> {
+    return this.byKey.values();
+  }
+
+  *matching(pattern: Pattern): Generator<Token> {
+    if (!pattern.isGlob) {
+      const token = this.byKey.get(pattern.key);
+      if (token) yield token;
+      return;
+    }
+    for (const branch of this.branchesUnder(pattern.prefix)) {
+      yield* this.sortedTokens(branch).filter((token) => pattern.matchesKey(token.key));
+    }
+  }
+
+  /** A site's devices and parts, or a device's parts. */
+  *descendants(name: string): Generator<Token> {
+    const prefix = `${name.toLowerCase()}.`;
+    for (const branch of this.branchesUnder(prefix)) {
+      yield* this.sortedTokens(branch).filter((token) => token.key.startsWith(prefix));
+    }
+  }
+
+  /** The STATUS lines of a glob, several to an item. A device's lines are kept until one of them changes. */
+  *statusLines(pattern: Pattern): Generator<string> {
+    for (const branch of this.branchesUnder(pattern.prefix)) {
+      const whole = pattern.isPrefix && branch.key.startsWith(pattern.prefix);
+      const lines = whole
+        ? (branch.statusLines ??= this.sortedTokens(branch).map(statusLine).join('\r\n'))
+        : this.sortedTokens(branch)
+            .filter((token) => pattern.matchesKey(token.key))
+            .map(statusLine)
+            .join('\r\n');
+      if (lines !== '') yield lines;
+    }
+  }
+
+  noSuchToken(typed: string): CommandError {
+    const key = normalizeToken(typed).toLowerCase();
+    if (key.includes('*')) return new CommandError('no-such-token', `no token matches ${typed}; AVAIL lists them`);
+    const near = this.nearest(key);
+    const cure = near ? `did you mean ${near.token}?` : 'AVAIL lists what is';
+    return new CommandError('no-such-token', `${typed} is not monitored; ${cure}`);
+  }
+
+  protected insert(token: Token): void {
+    const key = deviceOf(token.key);
+    let branch = this.branches.get(key);
+    if (!branch) {
+      branch = { key, tokens: [], sorted: false, statusLines: undefined };
+      this.branches.set(key, branch);
+      this.ordered = undefined;
+    }
+    this.byKey.set(token.key, token);
+    branch.tokens.push(token);
+    branch.sorted = false;
+    branch.statusLines = undefined;
+  }
+
+  protected delete(token: Token): void {
+    const branch = this.branches.get(deviceOf(token.key));
+    this.byKey.delete(token.key);
+    if (!branch) return;
+    branch.tokens.splice(branch.tokens.indexOf(token), 1);
+    branch.statusLines = undefined;
+    if (branch.tokens.length > 0) return;
+    this.branches.delete(branch.key);
+    this.ordered = undefined;
+  }
+
+  protected statusChanged(token: Token): void {
+    const branch = this.branches.get(deviceOf(token.key));
+    if (branch) branch.statusLines = undefined;
+  }
+
+  private branchesUnder(prefix: string): readonly Branch[] {
+    if (deviceOf(prefix) !== prefix) {
+      const branch = this.branches.get(deviceOf(prefix));
+      return branch ? [branch] : [];
+    }
+    this.ordered ??= [...this.branches.values()].sort((a, b) => compareTokens(a.key, b.key));
+    return prefix === '' ? this.ordered : this.ordered.filter((branch) => branch.key.startsWith(prefix));
+  }
+
+  private sortedTokens(branch: Branch): readonly Token[] {
+    if (!branch.sorted) branch.tokens.sort((a, b) => compareTokens(a.key, b.key));
+    branch.sorted = true;
+    return branch.tokens;
+  }
+
+  /** Looks for the device first and then among its parts, so that a typo costs no search of every token. */
+  private nearest(key: string): Token | undefined {
+    const devices = this.branchesUnder('')
+      .slice(0, MOST_SUGGESTIONS_TRIED)
+      .map((branch) => branch.key);
+    const withoutSite = devices.find((device) => device.endsWith(`.${siteOf(key)}`));
+    const meant = withoutSite && !this.branches.has(siteOf(key)) ? `${siteOf(withoutSite)}.${key}` : key;
+    const device = this.branches.has(deviceOf(meant)) ? deviceOf(meant) : closest(deviceOf(meant), devices);
+    if (device === undefined) return undefined;
+    const parts = (this.branches.get(device)?.tokens ?? []).map((token) => token.key.slice(device.length));
+    const rest = meant.slice(deviceOf(meant).length);
+    const part = parts.find((name) => rest !== '' && name.endsWith(rest)) ?? closest(rest, parts);
+    return this.byKey.get(device + (part ?? ''));
+  }
+}
