@@ -11,14 +11,15 @@ export class Catalog {
 
   /** A definition replaces one of the same module, name and OID. Of several at one OID, the first added names it. */
   add(definition: Definition): void {
+    const holder = this.byOid.get(definition.oid);
     const namesakes = this.byName.get(definition.name) ?? [];
-    const position = namesakes.findIndex(({ module, oid }) => module === definition.module && oid === definition.oid);
+    const isSame = ({ module, oid }: Definition): boolean => module === definition.module && oid === definition.oid;
+    const position = holder ? namesakes.findIndex(isSame) : -1;
     const replaced = namesakes[position];
     namesakes[replaced ? position : namesakes.length] = definition;
     this.byName.set(definition.name, namesakes);
     this.moduleNames.add(definition.module);
 
-    const holder = this.byOid.get(definition.oid);
     if (!holder || holder === replaced || (holder.kind === 'node' && definition.kind !== 'node')) {
       this.byOid.set(definition.oid, definition);
     }

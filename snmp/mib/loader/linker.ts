@@ -37,7 +37,8 @@ class Linker {
     yield* this.forEachPlaced((entry, oid) => {
       const { scope, value } = entry;
       const overruled = scope.winner?.values.has(value.name) ?? false;
-      const repeated = value.implicit && catalog.named(value.name).some((known) => known.oid === oid);
+      const repeated =
+        value.implicit && catalog.at(oid) && catalog.named(value.name).some((known) => known.oid === oid);
       if (!overruled && !repeated) catalog.add(this.define(entry, oid));
     });
     return catalog;

@@ -13,6 +13,8 @@ export interface Scope {
   values: Map<string, ValueEntry>;
   types: Map<string, TypeEntry>;
   entries: ValueEntry[];
+  /** The modules that it imports from. */
+  sources: ReadonlySet<string>;
   /** The copy of the same module that takes precedence over this one. */
   winner?: Scope;
   /** Answers to look-ups outside the module, which cost a search. */
@@ -81,7 +83,8 @@ export class Scopes {
     const copies = this.copies(module.name);
     const borrowed = { values: new Map(), types: new Map() };
     const winner = copies.find((copy) => copy.module.name === module.name);
-    const scope: Scope = { module, values: new Map(), types: new Map(), entries: [], winner, borrowed };
+    const sources = new Set([...module.imports.values()].map((source) => source.module));
+    const scope: Scope = { module, values: new Map(), types: new Map(), entries: [], sources, winner, borrowed };
     if (copies.length < MAX_CANDIDATES) this.byModule.set(module.name.toUpperCase(), [...copies, scope]);
     this.all.push(scope);
     if (winner) {
@@ -156,9 +159,8 @@ export class Scopes {
   private guessed<Kind extends keyof Entries>(kind: Kind, scope: Scope, name: string): Entries[Kind] | undefined {
     const { imports } = scope.module;
     const stated = imports.get(name)?.module;
-    const sources = new Set([...imports.values()].map(({ module }) => module));
     const rank = ({ module }: Scope): number =>
-      (sources.has(module.name) ? 100 : 0) + commonPrefix(module.name, stated ?? scope.module.name);
+      (scope.sources.has(module.name) ? 100 : 0) + commonPrefix(module.name, stated ?? scope.module.name);
     const candidates = (this.definers.get(name) ?? []).filter((other) => other !== scope && other[kind].has(name));
     const [best] = candidates.sort((a, b) => rank(b) - rank(a));
     if (!best) return undefined;
