@@ -18,3 +18,5 @@ export {
   newEngineId,
 } from './usm/engine.js';
 export { AUTH_PROTOCOLS, PRIV_PROTOCOLS } from './usm/protocols.js';
+export * from './mib/index.js';
+export { deviceText, hexText } from './text/device-text.js';

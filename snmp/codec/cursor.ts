@@ -48,19 +48,18 @@ export class VarbindCursor {
     if (!reader.header(this.end, this.listEnd) || reader.tag !== Tag.Sequence) return this.stopBroken();
     const end = Math.min(reader.stop, this.listEnd);
     if (!reader.header(reader.start, end) || reader.stop > end) return this.stopBroken();
+    const nameTag: number = reader.tag;
     this.start = this.end;
     this.end = end;
     this.oidStart = reader.start;
-    this.oidEnd = reader.stop;
+    this.oidEnd = nameTag === Tag.ObjectIdentifier ? reader.stop : reader.start;
     this.problem = '';
-    const named = reader.tag === Tag.ObjectIdentifier;
     if (reader.header(reader.stop, end)) this.readValue(reader.tag, reader.start, reader.stop);
     else {
       this.tag = Tag.Null;
       this.valueStart = this.valueEnd = end;
       this.invalid('the value is missing or has no definite length');
     }
-    if (!named) this.oidEnd = this.oidStart;
     return true;
   }
 

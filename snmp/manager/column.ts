@@ -51,6 +51,11 @@ export class Column {
     return decodeOid(this.bytes, this.start, this.end) ?? this.root;
   }
 
+  /** Whether the cell is a later row of this column, as far as order can tell. */
+  awaits(cell: CellCursor): boolean {
+    return this.rows > 0 && !this.seen && this.contains(cell) && this.compare(cell) > 0;
+  }
+
   contains(cell: CellCursor): boolean {
     if (this.prefix === NO_PREFIX) return cell.oid().startsWith(`${this.root}.`);
     return startsWith(cell, this.prefix) && (cell.bytes[cell.oidEnd - 1] ?? 0) < 0x80;

@@ -48,7 +48,7 @@ export class Exchange {
 
   timeoutError(): SnmpError {
     const { tries, ignored, target } = this;
-    const waited = Number(((this.attempt.timeoutMs * (2 ** tries - 1)) / 1000).toFixed(2));
+    const waited = Number((target.patienceMs(this.attempt.timeoutMs, tries) / 1000).toFixed(2));
     const effort = tries === 0 ? '' : ` after ${tries} ${tries === 1 ? 'try' : 'tries'} in ${waited} s`;
     const hint = ignored ? `; a reply was ignored (${ignored.replaceAll('-', ' ')})` : '';
     return new SnmpError('timeout', `timeout: no answer from ${target.name}${effort}${hint}`);

@@ -43,7 +43,8 @@ export function startsWith({ bytes, oidStart, oidEnd }: VarbindCursor, prefix: U
 
 /** A GET or GETNEXT of any number of objects, split until one that fails cannot cost the others. */
 export class Fetch {
-  private readonly sizesBefore: Shape;
+  /** The sizes to go back to if one value turns out to be behind the trouble. */
+  private sizesBefore: Shape;
   /** The latest request was ignored by a live device, so the next gets one try only. */
   private ignored = false;
 
@@ -83,6 +84,7 @@ export class Fetch {
     const cursors = reply?.errorStatus === ErrorStatus.noError ? cursorsOf(reply) : [];
     if (cursors.length === batch.length) sizes.answered(shape);
     else sizes.shrink(shape, 2);
+    if (!reply) this.sizesBefore = sizes.snapshot();
     batch.forEach((one, position) => {
       const cursor = this.match(one, position, cursors, batch.length);
       if (cursor && !cursor.garbled) one.cursor = cursor;

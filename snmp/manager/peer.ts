@@ -16,8 +16,8 @@ export interface PlanMemory {
   rows: number;
   /** The usual size of one varbind. */
   cellBytes: number;
-  /** The scalars cannot ride along in the first GETBULK. */
-  scalarsByGet: boolean;
+  /** For this many more sweeps the scalars get a GET of their own, having failed to ride along in a GETBULK. */
+  scalarsByGet: number;
   /** The latest sweep went through, so silence now is more likely death than a request too large. */
   proven: boolean;
 }
@@ -54,7 +54,7 @@ export class Peer {
 
   memoryOf(plan: SweepPlan): PlanMemory {
     let memory = this.plans.get(plan);
-    if (!memory) this.plans.set(plan, (memory = { rows: 0, cellBytes: 32, scalarsByGet: false, proven: false }));
+    if (!memory) this.plans.set(plan, (memory = { rows: 0, cellBytes: 32, scalarsByGet: 0, proven: false }));
     return memory;
   }
 

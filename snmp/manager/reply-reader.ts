@@ -19,6 +19,8 @@ export class ReplyReader {
   /** The cells of the current reply that belonged to their columns, and their size. */
   cells = 0;
   cellBytes = 0;
+  /** The current reply left a varbind out, so the rest of it was not read. */
+  misaligned = false;
   private readonly cell = new CellCursor();
   private readonly tolerant: boolean;
   private batch: readonly Column[] = [];
@@ -42,6 +44,7 @@ export class ReplyReader {
   open({ bytes, start, end }: ReceivedPdu, batch: readonly Column[]): void {
     this.cell.reset(bytes, start, end);
     this.batch = batch;
+    this.misaligned = false;
     this.turn = this.cells = this.cellBytes = 0;
     for (const column of batch) {
       column.moved = false;
@@ -141,7 +144,10 @@ export class ReplyReader {
   private leave(column: Column): boolean {
     const { cell, batch } = this;
     const unnamed = cell.oidStart === cell.oidEnd || (cell.bytes[cell.oidEnd - 1] ?? 0) >= 0x80;
-    if (batch.length > 1 && (unnamed || column.compare(cell) < 0 || batch.some((other) => this.isNextOf(other)))) {
+    // A column that ends runs into the first row of another, never into a later one.
+    this.misaligned = batch.some((other) => other.awaits(cell));
+    if (this.misaligned) return false;
+    if (batch.length > 1 && (unnamed || column.compare(cell) < 0)) {
       column.alone = true;
       return false;
     }
@@ -149,10 +155,5 @@ export class ReplyReader {
     if (!unnamed) return true;
     this.partial ??= new SnmpError('bad-reply', `the name after ${column.last} is not an OID`, { alive: true });
     return true;
-  }
-
-  /** A column that ends runs into the first row of another, never into a later one. */
-  private isNextOf(other: Column): boolean {
-    return other.rows > 0 && other.contains(this.cell) && other.compare(this.cell) > 0;
   }
 }

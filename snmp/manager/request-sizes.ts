@@ -26,7 +26,12 @@ export class RequestSizes implements Shape {
   /** Call once at the start of each GET or sweep. */
   begin(): void {
     const limited = !this.bulk || this.cells < Infinity || this.width < Infinity;
-    if (!limited || this.safe || ++this.calm < this.patience) return;
+    if (!limited && !this.safe) return;
+    // A trial that no request has needed for a whole spell counts as passed.
+    if (++this.calm < this.patience * (this.safe ? 2 : 1)) return;
+    this.calm = this.patience;
+    this.safe = undefined;
+    if (!limited) return;
     this.safe = this.snapshot();
     this.cells = this.bulk ? doubled(this.cells) : FIRST_BULK_CELLS;
     this.width = doubled(this.width);

@@ -18,7 +18,7 @@ export type SendingEngine = EngineIdentity & { readonly time?: number };
 
 export interface NotifierOptions extends Pick<
   SessionOptions,
-  'host' | 'port' | 'credentials' | 'timeoutMs' | 'retries'
+  'host' | 'port' | 'credentials' | 'timeoutMs' | 'steadyTimeout' | 'retries'
 > {
   /** Our own engine, under which v3 traps are signed. A random one when absent. */
   engine?: SendingEngine;

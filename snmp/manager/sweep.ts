@@ -17,6 +17,7 @@ export const DEFAULT_MAX_TIME_MS = 600_000;
 const DEFAULT_REPETITIONS = 50;
 const ETHERNET_PAYLOAD = 1472;
 const SCALAR_BYTES = 20;
+const SWEEPS_BY_GET = 64;
 
 interface Round extends Shape {
   batch: Column[];
@@ -33,12 +34,16 @@ export class Sweep {
   private readonly memory: PlanMemory;
   private readonly reader: ReplyReader;
   private readonly columns: Column[];
-  private readonly sizesBefore: Shape;
+  /** The sizes to go back to if one value turns out to be behind the errors, and whether one has. */
+  private sizesBefore: Shape;
+  private blamedValue = false;
   private readonly heardBefore: number;
   private readonly maxTimeMs: number;
   private spentMs = 0;
   private scalarsDue: boolean;
   private requests = 0;
+  /** A GETBULK failed the v1 way, as some do where they would pass the end of the MIB. Elsewhere it may work. */
+  private nearEnd = false;
   /** Narrower than the device's own limit, while an error is being pinned on its column. */
   private width = MAX_WIDTH;
   /** The latest request was ignored by a live device, so the next gets one try only. */
@@ -60,6 +65,7 @@ export class Sweep {
     this.scalarsDue = plan.scalars.length > 0;
     this.maxTimeMs = options?.maxTimeMs ?? DEFAULT_MAX_TIME_MS;
     this.heardBefore = peer.target.heard;
+    if (this.memory.scalarsByGet > 0) this.memory.scalarsByGet--;
     peer.sizes.begin();
     this.sizesBefore = peer.sizes.snapshot();
   }
@@ -92,6 +98,7 @@ export class Sweep {
         for (let column = reader.readCells(); column; column = reader.readCells())
           await reader.refetch(column, attempt);
         this.learnSize();
+        if (reader.misaligned) this.peer.sizes.shrink(round, 2);
       }
     } catch (error) {
       if (!(error instanceof SnmpError) || error.kind === 'aborted' || error.kind === 'closed') throw error;
@@ -103,6 +110,7 @@ export class Sweep {
 
   private conclude(): SweepResult {
     const { partial, visited } = this.reader;
+    if (this.blamedValue) this.peer.sizes.restore(this.sizesBefore);
     if (partial && visited === 0) throw partial;
     const rows = this.columns.reduce((most, column) => Math.max(most, column.rows), 0);
     if (partial) return { rows, requests: this.requests, partial };
@@ -118,7 +126,7 @@ export class Sweep {
   private nextRound(): Round | undefined {
     const { sizes, options, version, channel } = this.peer;
     const { memory, plan } = this;
-    const bulk = sizes.bulk && version !== '1' && options.bulk !== false;
+    const bulk = sizes.bulk && !this.nearEnd && version !== '1' && options.bulk !== false;
     const loner = this.columns.find((column) => column.alone && !column.done);
     const batch = loner ? [loner] : this.columns.filter((column) => !column.done);
     const most = Math.min(this.width, sizes.width, bulk ? sizes.cells : Infinity);
@@ -127,7 +135,7 @@ export class Sweep {
     if (!first) return undefined;
     if (!bulk) return { batch, bulk, scalars: 0, repetitions: 1, width: batch.length, cells: batch.length };
 
-    const riding = this.scalarsDue && plan.scalarsCanRide && !memory.scalarsByGet;
+    const riding = this.scalarsDue && plan.scalarsCanRide && memory.scalarsByGet === 0;
     const scalars = riding && plan.scalars.length + batch.length <= most ? plan.scalars.length : 0;
     const room = (options.maxReplyBytes ?? ETHERNET_PAYLOAD) - channel.overhead - scalars * SCALAR_BYTES;
     const fitting = Math.floor(Math.min(room / memory.cellBytes, sizes.cells - scalars) / batch.length);
@@ -177,6 +185,7 @@ export class Sweep {
     // Each step costs a timeout, so the steps are long.
     if (round.bulk && round.cells <= 4) peer.sizes.giveUpBulk(round);
     else peer.sizes.shrink(round, 4);
+    this.sizesBefore = peer.sizes.snapshot();
     this.ignored = !trial;
   }
 
@@ -197,7 +206,7 @@ export class Sweep {
     reader.open(reply, round.batch);
     if (round.scalars === 0) return true;
     if (reader.readScalars(reply, this.plan)) this.scalarsDue = false;
-    else this.memory.scalarsByGet = true;
+    else this.memory.scalarsByGet = SWEEPS_BY_GET;
     return !this.scalarsDue;
   }
 
@@ -208,7 +217,8 @@ export class Sweep {
     if (errorStatus === ErrorStatus.authorizationError) throw agentError(reply, undefined);
     if (errorStatus === ErrorStatus.tooBig) {
       if (!sizes.shrink(round, 2)) this.stuck(round, reply);
-    } else if (round.scalars > 0) this.memory.scalarsByGet = true;
+    } else if (round.scalars > 0) this.memory.scalarsByGet = SWEEPS_BY_GET;
+    else if (round.bulk && errorStatus === ErrorStatus.noSuchName) this.nearEnd = true;
     else if (round.bulk) sizes.giveUpBulk(round);
     else if (batch.length === 1) this.stuck(round, reply);
     else {
@@ -222,8 +232,9 @@ export class Sweep {
   /** A GETNEXT of one name failed, so the fault lies in that column and not in the size or kind of request. */
   private stuck({ batch: [column] }: Round, reply: ReceivedPdu): void {
     if (!column) return;
-    this.peer.sizes.restore(this.sizesBefore);
     if (reply.errorStatus === ErrorStatus.noSuchName) return void (column.done = true);
+    this.blamedValue = true;
+    this.peer.sizes.restore(this.sizesBefore);
     const place = `the object after ${column.last}`;
     const empty = new SnmpError('bad-reply', `the device answered with no value for ${place}`, { alive: true });
     this.reader.partial ??= reply.errorStatus === ErrorStatus.noError ? empty : agentError(reply, column.last, place);

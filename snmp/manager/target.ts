@@ -30,6 +30,7 @@ export class Target {
   readonly host: string;
   readonly port: number;
   readonly strictSource: boolean;
+  private readonly backOff: number;
   readonly lane = lanes++ % 1024;
   address: string | undefined;
   family: 4 | 6 = 4;
@@ -58,6 +59,7 @@ export class Target {
     this.host = options.host;
     this.port = options.port ?? 161;
     this.strictSource = options.strictSource ?? false;
+    this.backOff = options.steadyTimeout ? 1 : 2;
     this.smallIds = options.smallIds ?? false;
     if (isIP(this.host) === 0) return;
     this.use(this.host);
@@ -66,6 +68,16 @@ export class Target {
 
   get name(): string {
     return this.host.includes(':') ? `[${this.host}]:${this.port}` : `${this.host}:${this.port}`;
+  }
+
+  /** How long the first `tries` tries of a request wait in all. */
+  patienceMs(timeoutMs: number, tries: number): number {
+    return timeoutMs * (this.backOff === 1 ? tries : 2 ** tries - 1);
+  }
+
+  /** How long the try after `tries` earlier ones waits. */
+  waitMs(timeoutMs: number, tries: number): number {
+    return timeoutMs * this.backOff ** tries;
   }
 
   nextSmallId(): number {

@@ -108,7 +108,7 @@ export class Transport {
 
   private lookUpFor(exchange: Exchange): void {
     const now = performance.now();
-    exchange.deadline = now + exchange.attempt.timeoutMs * (2 ** (exchange.attempt.retries + 1) - 1);
+    exchange.deadline = now + exchange.target.patienceMs(exchange.attempt.timeoutMs, exchange.attempt.retries + 1);
     this.alarm.set(exchange.deadline, now);
     exchange.target.lookUp().then(
       () => {
@@ -158,7 +158,7 @@ export class Transport {
     const now = performance.now();
     target.refresh(now);
     exchange.sentAt = now;
-    exchange.deadline = now + exchange.attempt.timeoutMs * 2 ** exchange.tries++;
+    exchange.deadline = now + target.waitMs(exchange.attempt.timeoutMs, exchange.tries++);
     this.alarm.set(exchange.deadline, now);
     this.counters.sent++;
     // A callback costs a tick, so only a send that may well fail has one.

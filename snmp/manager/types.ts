@@ -11,6 +11,8 @@ export interface SessionOptions {
   credentials: Credentials;
   /** The wait for the first try, doubled for each retry. Default 1000. */
   timeoutMs?: number;
+  /** Wait the same on every try, as Net-SNMP's tools do. */
+  steadyTimeout?: boolean;
   /** Default 2. */
   retries?: number;
   /** The most repetitions to ask for in a GETBULK. Default 50. */

@@ -48,7 +48,9 @@ export class UsmChannel implements Channel {
     try {
       for (let resyncs = 0; ; resyncs++) {
         const user = this.discovered && this.user ? this.user : await this.discover(attempt);
-        const reply = await this.ask(user, pdu, attempt).catch((error: unknown) => this.explain(error, user, attempt));
+        const reply = await this.ask(user, pdu, attempt).catch((error: unknown) =>
+          this.explain(error, user, pdu, attempt),
+        );
         if (reply.type === 'Response') {
           this.provenContext = attempt.context;
           return reply;
@@ -170,10 +172,11 @@ export class UsmChannel implements Channel {
   }
 
   /** Many agents drop what they cannot decrypt or place. Four small questions at once tell how far a request gets. */
-  private async explain(error: unknown, user: LocalizedUser, attempt: Attempt): Promise<never> {
+  private async explain(error: unknown, user: LocalizedUser, pdu: Pdu, attempt: Attempt): Promise<never> {
     if (!(error instanceof SnmpError) || error.kind !== 'timeout') throw error;
     this.discovered = false;
-    if (this.provenContext === attempt.context) throw error;
+    // A receiver of informs answers no questions, so its silence to them would prove nothing.
+    if (this.provenContext === attempt.context || pdu.type === 'Inform') throw error;
     const once = { ...attempt, retries: 0 };
     const probes = await Promise.allSettled([
       this.askEngine(once),
