@@ -1,9 +1,10 @@
 import type { Component } from './component.js';
 import type { DaemonConfig } from './config/common.js';
 import type { Core } from './core.js';
+import { Notifications } from './notify/notifications.js';
 import { listenersOf } from './session/listeners.js';
 
 /** The ways in which a daemon's state reaches the outside. Each is idle until the config turns it on. */
 export function outletsOf(core: Core): Component<DaemonConfig>[] {
-  return [...listenersOf(core)];
+  return [new Notifications(core), ...listenersOf(core)];
 }

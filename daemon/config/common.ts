@@ -3,6 +3,7 @@ import type { Address } from '../../protocol/address.js';
 import type { Credentials } from '../../snmp/codec/types.js';
 import { type AccessConfig, accessKeys } from '../access/config.js';
 import { type LogConfig, logSection } from '../log.js';
+import { notifySection, type RouteConfig } from '../notify/config.js';
 import { type WindowConfig, windowSection } from '../tokens/windows.js';
 import { type FlapConfig, flapSection } from '../tokens/flapping.js';
 import { credentials } from './credentials.js';
@@ -20,6 +21,7 @@ export interface DaemonConfig extends AccessConfig {
   log: LogConfig;
   flap: FlapConfig;
   maintenance: WindowConfig[];
+  notify: RouteConfig[];
   /** The config file's folder: relative paths and local commands start here. */
   folder: string;
 }
@@ -43,6 +45,7 @@ export function commonKeys(context: ConfigContext, defaultPort: number): Keys<Om
     log: logSection.prefault({}),
     flap: flapSection.prefault({}),
     maintenance: z.array(windowSection).default([]),
+    notify: notifySection.prefault([]).describe('Where to send word of problems and recoveries'),
     ...accessKeys(context),
   };
 }
