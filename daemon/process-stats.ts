@@ -1,9 +1,7 @@
-import { createRequire } from 'node:module';
 import { isProblem, STATUSES } from '../protocol/state.js';
 import type { Core } from './core.js';
 import { counter, type Stat } from './stats.js';
-
-export const VERSION: string = (createRequire(import.meta.url)('icms/package.json') as { version: string }).version;
+import { VERSION } from './version.js';
 
 /** The first lines of STATS: which daemon this is, what it holds and what it costs. */
 export function processStats({ identity, tokens }: Core): Stat[] {

@@ -32,7 +32,11 @@ const streams = { streams: true } as const;
 export const COMMANDS = {
   ACK: command('control', '<pattern> [<note>]', 'Acknowledges problems until they end or worsen.', audited),
   ACTION: command('read', '<token>', 'Shows which of STOP and START the token takes.'),
-  AS: command('read', '<user> <role> <command>', "Runs a command for a master's user, with no more than that role."),
+  AS: command(
+    'read',
+    '<user> <role>[@<trail>] <command>',
+    "Runs a command for a master's user, with no more than that role.",
+  ),
   AUTH: command('none', '<user> <secret>', 'Logs in.'),
   AVAIL: command('read', '[<pattern>]', 'Lists tokens.'),
   CHANGES: command('read', `[<pattern>] ${RANGE} [LAST <n>]`, 'Lists state changes and actions, oldest first.'),
@@ -98,4 +102,9 @@ export function firstWord(text: string): [word: string, rest: string] {
 export function splitRequest(line: string): [word: string, argument: string] {
   const trimmed = line.trimEnd();
   return firstWord(trimmed.endsWith(',') ? trimmed.slice(0, -1) : trimmed);
+}
+
+/** Such a character would end or edit the line that it is sent in. A tab is only a space. */
+export function hasControlCharacter(text: string): boolean {
+  return /[\x00-\x08\x0a-\x1f\x7f]/.test(text);
 }

@@ -1,4 +1,4 @@
-import { splitRequest } from './commands.js';
+import { hasControlCharacter, splitRequest } from './commands.js';
 import { CommandError } from './errors.js';
 import { safeJson, STATUS_LINE } from './escape.js';
 import { FEED_PREFIX } from './feed.js';
@@ -49,6 +49,8 @@ export class Connection {
   readonly closed: Promise<Error>;
   /** Rises whenever anything arrives. */
   received: number = 0;
+  /** When anything last arrived. */
+  lastHeard: number = 0;
   private transport: Transport | undefined;
   private readonly requests: Request[] = [];
   private partial: string = '';
@@ -87,7 +89,7 @@ export class Connection {
   async request(command: string, { signal, onLine }: RequestOptions = {}): Promise<string[]> {
     signal?.throwIfAborted();
     if (this.ended) throw this.ended;
-    if (/[\x00-\x08\x0a-\x1f\x7f]/.test(command) || splitRequest(command)[0] === '') {
+    if (hasControlCharacter(command) || splitRequest(command)[0] === '') {
       throw new CommandError('bad-argument', 'a command is one line, not empty, with no control characters');
     }
     let abort = (): void => undefined;
@@ -115,6 +117,7 @@ export class Connection {
 
   private receive(text: string): void {
     this.received++;
+    this.lastHeard = Date.now();
     const lines = (this.partial + text).split('\r\n');
     this.partial = lines.pop() ?? '';
     for (const line of lines) if (this.isOpen) this.take(line);

@@ -8,7 +8,7 @@ const PLAIN_VALUE = /^[!#-&(-[\]-~]+$/;
 
 /** A whole line of this form is a status, in a reply or as a push. */
 export const STATUS_LINE: RegExp = new RegExp(`^(\\S+) = (${STATUSES.join('|')})$`);
-const RESERVED_LINE = /^(N?OK\.$|(ERROR|TRAP|FEED|HIST|CHANGE|AUDIT|GAP):)/;
+const RESERVED_LINE = /^(N?OK\.$|(ERROR|TRAP|FEED|HIST|CHANGE|AUDIT):)/;
 
 const SHORT_ESCAPES: Readonly<Record<string, string>> = {
   '\b': '\\b',

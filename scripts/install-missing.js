@@ -13,7 +13,12 @@ function isInstalled([path, locked]) {
 
 function npm(...args) {
   const shell = process.platform === 'win32';
-  const { status } = spawnSync('npm', args, { cwd: root, stdio: 'inherit', shell, env: { JOBS: 'max', ...process.env } });
+  const { status } = spawnSync('npm', args, {
+    cwd: root,
+    stdio: 'inherit',
+    shell,
+    env: { JOBS: 'max', ...process.env },
+  });
   if (status !== 0) {
     console.error(`"npm ${args.join(' ')}" failed. If SQLite could not be compiled, install python3, make and g++.`);
     process.exit(1);

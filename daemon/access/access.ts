@@ -18,6 +18,8 @@ export interface Caller {
   address: string;
   /** The master's login, or the transport, that the request came through. */
   via?: string | undefined;
+  /** The nodes of the masters that it came through. */
+  passed?: readonly string[] | undefined;
 }
 
 interface Attempts {
@@ -77,8 +79,9 @@ export class Access implements Component<AccessConfig> {
     this.refusals++;
     if (caller.role === 'none')
       throw new CommandError('login-required', `${what} needs a login; send AUTH <user> <secret>`);
-    const sentence = `${what} needs the ${needed} role, and ${caller.user} has ${caller.role}; AUTH as a user who has it`;
-    throw new CommandError('forbidden', sentence);
+    const held = `${caller.user} has ${caller.role}${caller.passed ? ` through the link of ${caller.via}` : ''}`;
+    const cure = caller.passed ? "raise the role of the master's login" : 'AUTH as a user who has it';
+    throw new CommandError('forbidden', `${what} needs the ${needed} role, and ${held}; ${cure}`);
   }
 
   /**

@@ -21,20 +21,23 @@ export interface Request {
   signal?: AbortSignal | undefined;
 }
 
-/** A master passes on who asks. The role is the lower of that user's and the link's own, so nothing is lent. */
-function runAs(call: Call): Promise<Reply> {
+/**
+ * A master passes on who asks. The role is the lower of that user's and the link's own, so nothing is lent. The trail
+ * is the user's address and then the masters passed through, with commas between.
+ */
+function runAs(call: Call): Reply | Promise<Reply> {
   const [user, rest] = firstWord(call.argument);
-  const [typedRole, line] = firstWord(rest);
+  const [standing, line] = firstWord(rest);
+  const [typedRole = '', trail] = standing.split('@');
   const claimed = ROLES.find((role) => role === typedRole.toLowerCase());
   if (!claimed || line === '' || user.length > 64) throw badArgument(call, 'give a user, a role and a command');
   if (/^AS\b/i.test(line)) throw badArgument(call, 'AS cannot be nested');
-  const link = call.caller;
+  const { core, caller: link, signal } = call;
+  const [address = link.address, ...passed] = trail?.slice(0, 300).split(',') ?? [];
+  // Round a loop of masters, the first visit has done the work.
+  if (passed.includes(core.node)) return [];
   const role = roleCovers(link.role, claimed) ? claimed : link.role;
-  return dispatch(call.core, {
-    line,
-    caller: { user, role, address: link.address, via: link.user },
-    signal: call.signal,
-  });
+  return dispatch(core, { line, signal, caller: { user, role, address, passed, via: `${link.user}@${link.address}` } });
 }
 
 const CORE_COMMANDS: Handlers<Exclude<CommandName, OwnerCommand>> = {

@@ -7,10 +7,9 @@ import { readRange } from './arguments.js';
 import type { Call, Handlers, Reply } from './call.js';
 import { infoLines } from './state.js';
 
-const PREFIXES: Partial<Record<EventKind, string>> = { trap: 'HIST', change: 'CHANGE', audit: 'AUDIT', gap: 'GAP' };
-
 function pastLine(event: JournalEvent): string {
-  return eventLine(PREFIXES[event.kind] ?? '', event);
+  if (event.kind === 'gap') return eventLine('AUDIT', { ...event, text: `icms GAP ${event.text}` });
+  return eventLine(event.kind === 'trap' ? 'HIST' : event.kind.toUpperCase(), event);
 }
 
 async function* pastLines(call: Call, search: Search): AsyncGenerator<string> {

@@ -125,7 +125,9 @@ export class DaemonProcess {
   /** The `key=value` lines of WHY or STATS, as an object. */
   async fields(command: string): Promise<Record<string, string>> {
     const pairs = (await this.ask(command)).map((line) => line.split(/=(.*)/, 2));
-    return Object.fromEntries(pairs.map(([key, value = '']) => [key, value.startsWith('"') ? JSON.parse(value) : value]));
+    return Object.fromEntries(
+      pairs.map(([key, value = '']) => [key, value.startsWith('"') ? JSON.parse(value) : value]),
+    );
   }
 
   async dispose() {

@@ -47,7 +47,9 @@ export class LineClient {
 
   /** Waits until such a line has come, at any time since connecting. */
   async sees(wanted: string | RegExp) {
-    await expect.poll(() => this.lines).toContainEqual(typeof wanted === 'string' ? wanted : expect.stringMatching(wanted));
+    await expect
+      .poll(() => this.lines)
+      .toContainEqual(typeof wanted === 'string' ? wanted : expect.stringMatching(wanted));
   }
 
   close() {

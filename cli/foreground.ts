@@ -1,0 +1,41 @@
+import type { Log } from '../daemon/log.js';
+
+export interface Running {
+  readonly core: { log: Log };
+  readonly stopped: Promise<void>;
+  reload(): Promise<unknown>;
+  stop(): Promise<void>;
+}
+
+/** A connection that hangs while closing must not keep a stopped daemon's process alive. */
+const EXIT_MS = 2000;
+
+/**
+ * Runs what `start` starts until it stops or a signal says so. The signals are heard from the first moment, so one
+ * that comes during the start is obeyed once that is done.
+ */
+export async function runInForeground(start: () => Promise<Running>): Promise<void> {
+  const starting = start();
+  const once = (work: (running: Running) => Promise<unknown>) => (): void => {
+    // A failed start is reported below, and a failed reload by the daemon's log.
+    starting.then(work).catch(() => undefined);
+  };
+  process.once(
+    'SIGTERM',
+    once((running) => running.stop()),
+  );
+  process.once(
+    'SIGINT',
+    once((running) => running.stop()),
+  );
+  process.on(
+    'SIGHUP',
+    once((running) => running.reload()),
+  );
+  // A log on a full disk or a closed pipe is no reason to stop monitoring.
+  process.stderr.on('error', () => undefined);
+  const running = await starting;
+  process.on('uncaughtException', (error) => running.core.log.bug('the daemon', error));
+  await running.stopped;
+  setTimeout(() => process.exit(), EXIT_MS).unref();
+}

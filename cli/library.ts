@@ -1,0 +1,3 @@
+export * as protocol from '../protocol/index.js';
+export * from '../snmp/index.js';
+export { Client, CommandError, connect, type ConnectOptions } from '../protocol/index.js';
