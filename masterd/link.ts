@@ -2,18 +2,20 @@ import { setMaxListeners } from 'node:events';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Connection } from '../protocol/connection.js';
 import { CommandError } from '../protocol/errors.js';
+import { keepHeartbeat } from '../protocol/heartbeat.js';
 import { dialTcp } from '../protocol/tcp.js';
 import { keepAlive } from '../daemon/keepalive.js';
 import type { Log } from '../daemon/log.js';
 import { systemReason } from '../daemon/system-error.js';
 import type { SourceConfig } from './config.js';
-import { watchSilence } from './heartbeat.js';
 
 const FIRST_RETRY_MS = 100;
 const LONGEST_RETRY_MS = 3000;
 const LOGIN_RETRY_MS = 15_000;
 /** A connection that lasted this long was a success, so the back-off starts over. */
 const STEADY_MS = 1000;
+/** Heartbeats in the time that a source may be silent. */
+const BEATS = 5;
 const MOST_COMMANDS = 256;
 const MOST_IDLE = 4;
 const CATCH_UP_MS = 2000;
@@ -42,7 +44,7 @@ export class Link {
 
   constructor(
     readonly config: SourceConfig,
-    private readonly silence: () => number,
+    readonly silence: number,
     private readonly log: Log,
     private readonly events: LinkEvents,
   ) {}
@@ -106,7 +108,7 @@ export class Link {
     const dial = dialTcp(address, { tls, onSocket: (socket) => keepAlive(socket, this.log) });
     const attempt = new AbortController();
     const giveUp = (): void => attempt.abort(new Error('no answer to connecting'));
-    const timer = setTimeout(giveUp, this.silence());
+    const timer = setTimeout(giveUp, this.silence);
     this.ending.signal.addEventListener('abort', giveUp);
     try {
       return await Connection.open(dial, user && secret ? { user, secret } : undefined, attempt.signal);
@@ -139,7 +141,7 @@ export class Link {
     if (this.ending.signal.aborted) feed.close();
     this.connects++;
     feed.onPush = (line) => this.events.line(line);
-    watchSilence(feed, this.silence, () => this.paused);
+    keepHeartbeat(feed, this.silence / BEATS, BEATS - 1, () => this.paused);
     this.events.opened();
     const reason = await feed.closed;
     this.lastHeard = feed.lastHeard || this.lastHeard;

@@ -36,11 +36,11 @@ export class Source {
     private readonly core: Core,
     private readonly claims: Claims,
     config: SourceConfig,
-    private readonly silence: () => number,
+    silence: number,
   ) {
     this.address = formatAddress(config.address);
     this.history = new HistoryCopy(core, this.address);
-    this.link = this.linkFor(config);
+    this.link = this.linkFor(config, silence);
   }
 
   /** Of the token that shows trouble with the source itself. */
@@ -53,9 +53,9 @@ export class Source {
   }
 
   /** Dials again with other settings; what is known stays until that fails. */
-  redial(config: SourceConfig): void {
+  redial(config: SourceConfig, silence: number): void {
     this.link.stop();
-    this.link = this.linkFor(config);
+    this.link = this.linkFor(config, silence);
     this.link.start();
   }
 
@@ -73,8 +73,8 @@ export class Source {
     if (this.state === 'live' && this.history.holding && possible) this.follow();
   }
 
-  private linkFor(config: SourceConfig): Link {
-    return new Link(config, this.silence, this.core.log, {
+  private linkFor(config: SourceConfig, silence: number): Link {
+    return new Link(config, silence, this.core.log, {
       opened: () => {
         this.askedAt = undefined;
         this.follow();

@@ -61,13 +61,13 @@ export class Sources implements Component<MasterdConfig> {
   private *add(wanted: ReadonlyMap<string, SourceConfig>, saved: ReadonlyMap<string, SavedSource>): Generator<string> {
     for (const [address, config] of wanted) {
       const known = this.sources.get(address);
-      if (known && isDeepStrictEqual(known.link.config, config)) continue;
+      if (known && isDeepStrictEqual(known.link.config, config) && known.link.silence === this.silence) continue;
       if (known) {
-        known.redial(config);
+        known.redial(config, this.silence);
         yield `changed source ${address}`;
         continue;
       }
-      const source = new Source(this.core, this.claims, config, () => this.silence);
+      const source = new Source(this.core, this.claims, config, this.silence);
       this.sources.set(address, source);
       this.claims.restore(source, saved.get(address) ?? { sites: [] });
       source.link.start();
