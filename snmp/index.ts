@@ -1,3 +1,4 @@
+export * from './agent/index.js';
 export * from './codec/index.js';
 export { SnmpError, type SnmpErrorKind } from './manager/error.js';
 export { type ManagerOptions, SnmpManager } from './manager/manager.js';
