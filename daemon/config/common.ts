@@ -6,12 +6,14 @@ import { type LogConfig, logSection } from '../log.js';
 import { notifySection, type RouteConfig } from '../notify/config.js';
 import { type WindowConfig, windowSection } from '../tokens/windows.js';
 import { type FlapConfig, flapSection } from '../tokens/flapping.js';
+import { type WebConfig, webSection } from '../web/config.js';
 import { credentials } from './credentials.js';
 import { byteSize, type ConfigContext, duration, flag, listenAddress, path, refuse, scalar } from './fields.js';
 
 /** The keys that both daemons take. */
 export interface DaemonConfig extends AccessConfig {
   listen: Address;
+  web?: WebConfig | undefined;
   data?: string | undefined;
   store?: string | undefined;
   retention: number;
@@ -36,6 +38,7 @@ const storeUrl = scalar((typed) =>
 export function commonKeys(context: ConfigContext, defaultPort: number): Keys<Omit<DaemonConfig, 'folder'>> {
   return {
     listen: listenAddress(defaultPort).prefault(String(defaultPort)),
+    web: webSection.optional().describe('Serves the applet, /metrics and /healthz.'),
     data: path(context).optional(),
     store: storeUrl.optional(),
     retention: duration(1000).prefault('90d'),
