@@ -16,9 +16,10 @@ function readHeader(stream: TokenStream): ParsedModule | undefined {
   let ahead = 1;
   if (stream.sees('{', ahead)) while (!stream.sees('}', ahead++) && ahead < MAX_HEADER_TOKENS);
   if (!stream.sees('DEFINITIONS', ahead)) return undefined;
-  if (stream.sees('TAGS', ahead + 2)) ahead += 2;
-  if (!stream.sees('::=', ahead + 1) && !stream.sees('BEGIN', ahead + 1)) return undefined;
-  stream.skip(ahead + 2);
+  // Words such as IMPLICIT TAGS can stand between.
+  const rest = [1, 2, 3].find((gap) => stream.sees('::=', ahead + gap) || stream.sees('BEGIN', ahead + gap));
+  if (rest === undefined) return undefined;
+  stream.skip(ahead + rest + 1);
   stream.accept('BEGIN');
   return { name: text, line, updated: '', imports: new Map(), types: new Map(), values: [] };
 }

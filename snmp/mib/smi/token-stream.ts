@@ -15,6 +15,7 @@ export const MACROS: ReadonlyMap<string, DefinitionKind> = new Map([
   ['AGENT-CAPABILITIES', 'compliance'],
 ]);
 
+const WORD_CLAUSES = new Set(['ACCESS', 'MAX-ACCESS', 'STATUS']);
 const MAX_PROBLEMS = 1000;
 
 /** A position in one file's tokens, and the problems met so far. */
@@ -64,13 +65,13 @@ export class TokenStream {
     return next === 'DEFINITIONS' || (text === 'END' && next !== '(');
   }
 
-  /** The tokens inside the bracket that comes next. One that is never closed ends with its definition. */
+  /** The tokens inside the bracket that comes next. One that is never closed ends with its clause. */
   bracketed(open: '{' | '(' | '['): Token[] {
     const close = { '{': '}', '(': ')', '[': ']' }[open];
     const { line } = this.peek();
     const inside: Token[] = [];
     if (!this.accept(open)) return inside;
-    for (let depth = 1; !this.atBoundary() && !this.sees('::=') && !this.atDescription();) {
+    for (let depth = 1; !this.atBoundary() && !this.sees('::=') && !this.atClause();) {
       const token = this.take();
       if (token.text === open) depth++;
       else if (token.text === close && --depth === 0) return inside;
@@ -80,7 +81,8 @@ export class TokenStream {
     return inside;
   }
 
-  private atDescription(): boolean {
-    return this.sees('DESCRIPTION') && this.peek(1).kind === 'string';
+  private atClause(): boolean {
+    const next = this.peek(1).kind;
+    return this.sees('DESCRIPTION') ? next === 'string' : next === 'word' && WORD_CLAUSES.has(this.peek().text);
   }
 }

@@ -125,6 +125,11 @@ describe('sloppy text', () => {
     expect(mib.details(`${ACME}.1`)?.labels).toEqual(['on(1)', 'off(2)']);
   });
 
+  it('keeps the clauses after a bracket that is never closed', async () => {
+    const { mib } = await loadBody(object('a', 'INTEGER (1..5', 1));
+    expect(mib.details(`${ACME}.1`)).toMatchObject({ range: '1..5', access: 'read-write', status: 'mandatory' });
+  });
+
   it('takes odd labels and limits', async () => {
     const labels = 'INTEGER { ,on(1) not present(2),, END(3), on(4), 10M(-5), }';
     const { mib } = await loadBody(
