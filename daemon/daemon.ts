@@ -7,8 +7,8 @@ import { Core, type Identity } from './core.js';
 import type { Feed } from './feed.js';
 import { FolderLock } from './journal/folder-lock.js';
 import { Journal } from './journal/journal.js';
+import { openStore } from './journal/open-store.js';
 import { Retention } from './journal/retention.js';
-import { SqliteStore } from './journal/sqlite-store.js';
 import type { Store } from './journal/store.js';
 import { Upkeep } from './journal/upkeep.js';
 import { Log } from './log.js';
@@ -81,7 +81,7 @@ export class Daemon<Config extends DaemonConfig = DaemonConfig> {
 
   private async openStore(): Promise<Store> {
     this.lock.acquire();
-    return SqliteStore.open(this.core.dataFolder);
+    return openStore(this.core);
   }
 
   private async run(): Promise<void> {

@@ -11,7 +11,7 @@ export class FolderLock {
   constructor(private readonly folder: string) {}
 
   /** Makes the folder if need be. Does nothing when the lock is already held. */
-  acquire(): void {
+  acquire(cure: string = 'stop it, or change "data"'): void {
     if (this.lock) return;
     let lock: Database | undefined;
     try {
@@ -25,9 +25,7 @@ export class FolderLock {
       lock?.close();
       const code = codeOf(error);
       if (code === 'SQLITE_BUSY') {
-        throw new UnusableStore(
-          `the data folder ${this.folder} is in use by another daemon; stop it, or change "data"`,
-        );
+        throw new UnusableStore(`the data folder ${this.folder} is in use by another daemon; ${cure}`);
       }
       const problem = `the data folder ${this.folder} cannot be used: ${systemReason(error)}`;
       const passing = code === 'ENOSPC' || code.startsWith('SQLITE_');

@@ -1,7 +1,7 @@
 import { messageOf } from '../../protocol/errors.js';
 import type { JournalEvent } from '../../protocol/events.js';
 import type { Log } from '../log.js';
-import { inOrder, type News, type TokenNotice } from './news.js';
+import { inOrder, isForeign, markTold, type News, type TokenNotice, wasTold } from './news.js';
 import { type RecordWrite, type Store, UnusableStore } from './store.js';
 
 export type NewEvent = Omit<JournalEvent, 'seq'>;
@@ -28,15 +28,19 @@ export class Journal {
   committed: number = 0;
   /** Called when `trouble`, `warning` or `id` may have changed. */
   onHealth: () => void = () => undefined;
+  /** In a pool: whether this member may say nothing now about a token, or about the record with that key. */
+  isFenced: ((key: string, what: 'change' | 'state') => boolean) | undefined;
   private current: Store | undefined;
   private events: JournalEvent[] = [];
   private notices: [number, TokenNotice][] = [];
   private records: Map<string, RecordWrite> = new Map();
   /** How many of `events` were told while the store was failing. */
   private told: number = 0;
+  private readonly toldThrough: Map<string, number> = new Map();
   private waiters: (() => void)[] = [];
   private readonly listeners: Set<(news: News) => void> = new Set();
   private state: 'idle' | 'due' | 'writing' | 'closed' = 'idle';
+  private warning: string | undefined;
   private wanted: boolean = false;
   private windowStart: number = 0;
   private windowEvents: number = 0;
@@ -71,8 +75,9 @@ export class Journal {
     return this.events.length;
   }
 
-  /** False when there is no room, and the event is lost. */
+  /** False when there is no room or the token is fenced off, and the event is lost. */
   append({ time, kind, token, text, data, origin, originSeq }: NewEvent): boolean {
+    if (kind === 'change' && this.isFenced?.(token.toLowerCase(), 'change')) return false;
     if (this.events.length >= (kind === 'trap' ? TRAP_QUEUE_LIMIT : QUEUE_LIMIT)) {
       this.dropped++;
       return false;
@@ -84,12 +89,14 @@ export class Journal {
 
   /** Sets a record (undefined deletes it), in the same commit as the events appended in this turn. */
   put(space: string, key: string, value: string | undefined): void {
+    if (this.isFenced?.(key, 'state')) return;
     this.records.set(`${space} ${key}`, { space, key, value });
     this.schedule();
   }
 
   /** Tells listeners of a token's change, once what was written before it is committed. */
   announce(notice: TokenNotice): void {
+    if (!notice.left && this.isFenced?.(notice.token.token.toLowerCase(), 'state')) return;
     this.notices.push([this.events.length - this.told, notice]);
     this.schedule();
   }
@@ -183,17 +190,26 @@ export class Journal {
     const untold = told === 0 ? events : events.slice(told);
     const result = resting ? undefined : await this.write(events, records);
     if (result) {
-      const shown = new Set(events.slice(0, told));
-      const fresh = told === 0 ? result.events : result.events.filter((event) => !shown.has(event));
-      this.tell({ items: inOrder(fresh, notices), after: told === 0 ? result.after : undefined });
+      const fresh = this.withoutTold(result.events, events.slice(0, told));
+      const whole = fresh.length === result.events.length && fresh.at(-1)?.seq !== 0;
+      this.tell({ items: inOrder(fresh, notices), after: whole ? result.after : undefined });
     } else {
       this.told = events.length;
-      this.tell({ items: inOrder(untold, notices), after: undefined });
+      this.tell({ items: inOrder(untold.map(markTold), notices), after: undefined });
     }
     for (const resolve of waiters) resolve();
     if (this.state !== 'writing') return;
     this.state = 'idle';
     if (this.wanted) this.schedule();
+  }
+
+  /** An event that was told while the store was failing may come back as the copy that another master wrote. */
+  private withoutTold(written: JournalEvent[], told: readonly JournalEvent[]): JournalEvent[] {
+    const { toldThrough } = this;
+    for (const { origin, originSeq = 0 } of told) if (origin !== undefined) toldThrough.set(origin, originSeq);
+    const isCopy = (event: JournalEvent): boolean =>
+      event.origin !== undefined && isForeign(event) && (event.originSeq ?? 0) <= (toldThrough.get(event.origin) ?? 0);
+    return written.filter((event) => !wasTold(event) && !isCopy(event));
   }
 
   /** On failure the batch is back in the queue, ahead of what came meanwhile. */
@@ -207,9 +223,13 @@ export class Journal {
       const after = store.head;
       const written = await store.write({ events, records: [...records.values()] });
       if (this.trouble !== undefined) await store.sync().catch(() => undefined);
-      this.committed += written.length;
+      this.committed += written.findLastIndex((event) => event.seq > 0) + 1;
       this.unsynced = true;
       this.setTrouble(undefined);
+      if (store.warning !== this.warning) {
+        this.warning = store.warning;
+        this.onHealth();
+      }
       return { events: written, after };
     } catch (error) {
       for (const [key, write] of this.records) records.set(key, write);

@@ -21,6 +21,29 @@ export interface News {
   after: number | undefined;
 }
 
+const foreign = new WeakSet<JournalEvent>();
+const told = new WeakSet<JournalEvent>();
+
+/** Whether another daemon wrote the event to a shared journal. That one forwards it and sends its notifications. */
+export function isForeign(event: JournalEvent): boolean {
+  return foreign.has(event);
+}
+
+export function markForeign(event: JournalEvent): JournalEvent {
+  foreign.add(event);
+  return event;
+}
+
+/** Whether listeners had the event before it was numbered. */
+export function wasTold(event: JournalEvent): boolean {
+  return told.has(event);
+}
+
+export function markTold(event: JournalEvent): JournalEvent {
+  told.add(event);
+  return event;
+}
+
 /** Each notice comes with the count of the batch's events that went before it. */
 export function inOrder(
   events: readonly JournalEvent[],

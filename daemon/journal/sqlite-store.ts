@@ -3,32 +3,28 @@ import { open } from 'node:fs/promises';
 import { join } from 'node:path';
 import Sqlite, { type Database } from 'better-sqlite3';
 import type { JournalEvent } from '../../protocol/events.js';
-import { codeOf, systemReason } from '../system-error.js';
+import { codeOf } from '../system-error.js';
+import { DAMAGED, explainSqlite } from './sqlite-error.js';
+import { disownsLog, setLogAside } from './sqlite-files.js';
 import { SqliteReader } from './sqlite-reader.js';
 import { BLOCK_SIZE, migrate, readMeta } from './sqlite-schema.js';
 import { SqliteWriter } from './sqlite-writer.js';
-import { type Batch, type EventPage, type EventQuery, type PruneLimits, type Store, UnusableStore } from './store.js';
+import type { Batch, EventPage, EventQuery, PruneLimits, Store } from './store.js';
 
 export const JOURNAL_FILE = 'journal.db';
 
 const RECORD_PAGE = 2000;
 const PRUNE_STEP = 2000;
-const DAMAGED = /^SQLITE_(CORRUPT|NOTADB)/;
 
-function explain(error: unknown, file: string): Error {
-  const code = codeOf(error);
-  if (error instanceof UnusableStore) return error;
-  if (/^SQLITE_(BUSY|LOCKED)/.test(code)) return new Error(`${file} is locked by another program`);
-  if (code === 'SQLITE_FULL') return new Error(`the disk of ${file} is full`);
-  if (DAMAGED.test(code)) return new Error(`${file} is damaged; move it aside, or put a backup in its place`);
-  const hint = code.startsWith('SQLITE_IOERR') ? '; the disk may be full or failing' : '';
-  return new Error(`${file} cannot be used: ${systemReason(error)}${hint}`);
+function inodeOf(file: string): number | undefined {
+  return statSync(file, { throwIfNoEntry: false })?.ino;
 }
 
 /** A journal in one SQLite file. It never waits for a lock or, checkpoints aside, for the disk. */
 export class SqliteStore implements Store {
   readonly id: string;
-  private readonly inode: number;
+  private readonly inode: number | undefined;
+  private readonly logInode: number | undefined;
   private readonly writer: SqliteWriter;
   private readonly forwards: SqliteReader;
   private readonly backwards: SqliteReader;
@@ -42,7 +38,8 @@ export class SqliteStore implements Store {
     database.pragma(`journal_size_limit = ${64 * 1024 * 1024}`);
     migrate(database);
     this.id = readMeta<string>(database, 'id');
-    this.inode = statSync(database.name).ino;
+    this.inode = inodeOf(database.name);
+    this.logInode = inodeOf(`${database.name}-wal`);
     this.writer = new SqliteWriter(database);
     this.forwards = new SqliteReader(database, false);
     this.backwards = new SqliteReader(database, true);
@@ -52,11 +49,12 @@ export class SqliteStore implements Store {
     const file = join(folder, JOURNAL_FILE);
     let database: Database | undefined;
     try {
+      if (disownsLog(file)) setLogAside(file);
       database = new Sqlite(file, { timeout: 0 });
       return new SqliteStore(database);
     } catch (error) {
       database?.close();
-      throw explain(error, file);
+      throw explainSqlite(error, file);
     }
   }
 
@@ -66,7 +64,7 @@ export class SqliteStore implements Store {
 
   get warning(): string | undefined {
     return DAMAGED.test(this.failure)
-      ? explain(new Sqlite.SqliteError('', this.failure), this.file).message
+      ? explainSqlite(new Sqlite.SqliteError('', this.failure), this.file).message
       : undefined;
   }
 
@@ -81,7 +79,7 @@ export class SqliteStore implements Store {
       const log = await open(`${this.file}-wal`, 'r+');
       await log.datasync().finally(() => log.close());
     } catch (error) {
-      throw explain(error, this.file);
+      throw explainSqlite(error, this.file);
     }
   }
 
@@ -126,7 +124,11 @@ export class SqliteStore implements Store {
   }
 
   close(): Promise<void> {
-    return this.attempt(() => void this.database.close());
+    return this.attempt(() => {
+      const logStayed = this.moved && inodeOf(`${this.file}-wal`) === this.logInode;
+      this.database.close();
+      if (logStayed) setLogAside(this.file);
+    });
   }
 
   private get file(): string {
@@ -134,7 +136,7 @@ export class SqliteStore implements Store {
   }
 
   private get moved(): boolean {
-    return statSync(this.file, { throwIfNoEntry: false })?.ino !== this.inode;
+    return inodeOf(this.file) !== this.inode;
   }
 
   private get usedBytes(): number {
@@ -147,7 +149,7 @@ export class SqliteStore implements Store {
       return Promise.resolve(work());
     } catch (error) {
       if (!DAMAGED.test(this.failure)) this.failure = codeOf(error);
-      return Promise.reject(explain(error, this.file));
+      return Promise.reject(explainSqlite(error, this.file));
     }
   }
 }

@@ -54,7 +54,7 @@ export interface Store {
   /**
    * Commits the batch whole or not at all; after a failure the same events come again. An event with an `origin` is
    * left out unless its `originSeq` is above every one committed from that origin. Returns, numbered and in order, the
-   * events committed since the last call, whoever wrote them.
+   * events committed since the last call, whoever wrote them; then, with `seq` 0, those that it has only spooled.
    */
   write(batch: Batch): Promise<JournalEvent[]>;
   /** Resolves once all that was written would outlast a power cut. */

@@ -3,6 +3,7 @@ import type { Core } from '../core.js';
 import { forEachPaced } from '../pace.js';
 import { counter, type Stat } from '../stats.js';
 import { readRecord } from './search.js';
+import type { Store } from './store.js';
 
 const SPACE = 'alive';
 const ALIVE_MS = 10_000;
@@ -11,6 +12,7 @@ const ALIVE_MS = 10_000;
 export class Upkeep {
   private timer: NodeJS.Timeout | undefined;
   private journalId: string | undefined;
+  private store: Store | undefined;
   private reportedDrops: number = 0;
 
   constructor(private readonly core: Core) {}
@@ -18,6 +20,7 @@ export class Upkeep {
   async start(): Promise<void> {
     const { core } = this;
     const { journal, identity } = core;
+    this.store = journal.store;
     this.journalId = journal.store?.id;
     core.lastAlive = Number((await readRecord(journal, SPACE, this.key)) ?? 0);
     // A pool's member restores each device when it gets the lease, and its absence does not blind the site.
@@ -59,7 +62,9 @@ export class Upkeep {
       const text = formatFields([['reason', reason]]);
       if (journal.append({ time: Date.now(), kind: 'gap', token: identity.name, text })) this.reportedDrops = dropped;
     }
-    if (store.id === this.journalId) return;
+    // A store that was opened anew may be a backup of the same journal, without the newest state.
+    if (store === this.store && store.id === this.journalId) return;
+    this.store = store;
     this.journalId = store.id;
     health.show();
     this.core.sessions.restartFollowers();
