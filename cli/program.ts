@@ -7,12 +7,17 @@ type Add = (program: Command) => void;
 
 /** In the order of `--help`. Each is loaded only when needed, so that `icms send` does not wait for SQLite. */
 const SUBCOMMANDS: Readonly<Record<string, () => Promise<Add>>> = {
+  demo: async () => (await import('./demo/command.js')).addDemoCommand,
   watch: async () => (await import('./watch.js')).addWatchCommand,
   cmsd: async () => (await import('./cmsd.js')).addCmsdCommand,
   masterd: async () => (await import('./masterd.js')).addMasterdCommand,
   check: async () => (await import('./check.js')).addCheckCommand,
+  discover: async () => (await import('./discover.js')).addDiscoverCommand,
   snmp: async () => (await import('./snmp/command.js')).addSnmpCommands,
   mib: async () => (await import('./mib/command.js')).addMibCommands,
+  backup: async () => (await import('./backup.js')).addBackupCommand,
+  migrate: async () => (await import('./migrate.js')).addMigrateCommand,
+  simulate: async () => (await import('./simulate.js')).addSimulateCommand,
   passwd: async () => (await import('./passwd.js')).addPasswdCommand,
 };
 
