@@ -64,7 +64,8 @@ export class Together implements Running {
     return [`  telnet ${line?.host} ${line?.port}`, `  http://${web && formatAddress(web)}/`];
   }
 
-  async start(sites: readonly { site: string }[]): Promise<void> {
+  /** Resolves to the cmsds' cores, in the order of their configs. */
+  async start(sites: readonly { site: string }[]): Promise<Core[]> {
     try {
       const sources: { address: string }[] = [];
       for (const [position, site] of sites.entries()) {
@@ -83,6 +84,7 @@ export class Together implements Running {
       this.daemons.push(masterd);
       // SHUTDOWN to a cmsd shows what a lost site looks like; to the masterd it ends everything.
       void masterd.stopped.then(() => this.stop());
+      return this.daemons.slice(0, -1).map(({ core }) => core);
     } catch (error) {
       await this.stop();
       throw error;

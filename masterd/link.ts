@@ -2,7 +2,7 @@ import { setMaxListeners } from 'node:events';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Connection } from '../protocol/connection.js';
 import { CommandError } from '../protocol/errors.js';
-import { keepHeartbeat } from '../protocol/heartbeat.js';
+import { watchSilence } from '../protocol/heartbeat.js';
 import { dialTcp } from '../protocol/tcp.js';
 import { keepAlive } from '../daemon/keepalive.js';
 import type { Log } from '../daemon/log.js';
@@ -14,8 +14,6 @@ const LONGEST_RETRY_MS = 3000;
 const LOGIN_RETRY_MS = 15_000;
 /** A connection that lasted this long was a success, so the back-off starts over. */
 const STEADY_MS = 1000;
-/** Heartbeats in the time that a source may be silent. */
-const BEATS = 5;
 const MOST_COMMANDS = 256;
 const MOST_IDLE = 4;
 const CATCH_UP_MS = 2000;
@@ -141,7 +139,7 @@ export class Link {
     if (this.ending.signal.aborted) feed.close();
     this.connects++;
     feed.onPush = (line) => this.events.line(line);
-    keepHeartbeat(feed, this.silence / BEATS, BEATS - 1, () => this.paused);
+    watchSilence(feed, this.silence, () => this.paused);
     this.events.opened();
     const reason = await feed.closed;
     this.lastHeard = feed.lastHeard || this.lastHeard;
