@@ -5,7 +5,7 @@ import { formatAddress } from '../protocol/address.js';
 import { commandNamed, splitRequest } from '../protocol/commands.js';
 import type { Connection } from '../protocol/connection.js';
 import { CommandError, messageOf } from '../protocol/errors.js';
-import { keepHeartbeat } from '../protocol/heartbeat.js';
+import { watchSilence } from '../protocol/heartbeat.js';
 import { printError } from './mib/terminal.js';
 import { jsonPrinter, type Printer, textPrinter } from './shell/printers.js';
 import { Streams } from './shell/streams.js';
@@ -13,8 +13,7 @@ import { addTargetFlags, connectTo, type TargetFlags, targetOf } from './shell/t
 
 const REFUSED = 1;
 const NO_ANSWER = 2;
-const HEARTBEAT_MS = 5000;
-const PATIENCE = 6;
+const SILENCE_MS = 30_000;
 
 const EXAMPLES = `
 Examples:
@@ -64,7 +63,7 @@ class Sender {
         if (commandNamed(splitRequest(command)[0]) === 'CLOSE' && !failure) return;
       }
       if (!this.streams.any) return;
-      keepHeartbeat(connection, SILENCE_MS, () => process.stdout.writableNeedDrain);
+      watchSilence(connection, SILENCE_MS, () => process.stdout.writableNeedDrain);
       throw lost(await connection.closed);
     } catch (error) {
       if (error instanceof CommandError) this.printer.reply('AUTH').end(error);

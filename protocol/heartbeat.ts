@@ -1,22 +1,24 @@
 import type { Connection } from './connection.js';
+import { formatDuration } from './time.js';
+
+const BEATS = 5;
 
 /**
- * Closes the connection when the daemon has said nothing through `patience` beats: a frozen daemon or a cut cable
- * closes nothing itself. Beats are counted, not timed, so a client that was asleep blames no one.
+ * Closes a connection on which nothing has come for `silenceMs`, and sends HELLO so that a live peer always has
+ * something to say. It counts beats rather than time, so a pause of our own is not blamed on the peer.
  */
-export function keepHeartbeat(
-  connection: Connection,
-  everyMs: number,
-  patience: number,
-  isPaused?: () => boolean,
-): void {
-  let heard = connection.received;
-  let silent = 0;
+export function watchSilence(connection: Connection, silenceMs: number, isExcused?: () => boolean): void {
+  let received = connection.received;
+  let missed = 0;
+  let asking = false;
+  const answered = (): void => void (asking = false);
   const timer = setInterval(() => {
-    silent = connection.received === heard && !isPaused?.() ? silent + 1 : 0;
-    heard = connection.received;
-    if (silent === 1) connection.request('HELLO').catch(() => undefined);
-    if (silent > patience) connection.close(new Error('the daemon has stopped answering'));
-  }, everyMs);
+    missed = connection.received === received && !isExcused?.() ? missed + 1 : 0;
+    received = connection.received;
+    if (missed >= BEATS) return connection.close(new Error(`no answer for ${formatDuration(silenceMs)}`));
+    if (asking) return;
+    asking = true;
+    connection.request('HELLO').then(answered, answered);
+  }, silenceMs / BEATS);
   void connection.closed.then(() => clearInterval(timer));
 }
