@@ -2,6 +2,7 @@ import { readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { build } from 'esbuild';
+import { bundleApplet } from './bundle-applet.js';
 
 export const ROOT: string = fileURLToPath(new URL('..', import.meta.url));
 
@@ -15,4 +16,5 @@ export async function compile(outdir: string): Promise<void> {
       .map((file) => join(ROOT, folder, file)),
   );
   await build({ entryPoints, outdir, outbase: ROOT, platform: 'node', format: 'esm', target: 'node20' });
+  await bundleApplet(outdir);
 }

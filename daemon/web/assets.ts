@@ -13,6 +13,7 @@ const FILES: ReadonlyMap<string, [file: string, type: string]> = new Map([
   ['/index.html', ['index.html', 'text/html; charset=utf-8']],
   ['/applet.js', ['applet.js', 'text/javascript; charset=utf-8']],
   ['/applet.css', ['applet.css', 'text/css; charset=utf-8']],
+  ['/font.woff2', ['font.woff2', 'font/woff2']],
   ['/icon.svg', ['icon.svg', 'image/svg+xml']],
 ]);
 
