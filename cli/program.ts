@@ -13,6 +13,8 @@ const SUBCOMMANDS: Readonly<Record<string, () => Promise<Add>>> = {
   masterd: async () => (await import('./masterd.js')).addMasterdCommand,
   check: async () => (await import('./check.js')).addCheckCommand,
   discover: async () => (await import('./discover.js')).addDiscoverCommand,
+  send: async () => (await import('./send.js')).addSendCommand,
+  shell: async () => (await import('./shell/command.js')).addShellCommand,
   snmp: async () => (await import('./snmp/command.js')).addSnmpCommands,
   mib: async () => (await import('./mib/command.js')).addMibCommands,
   backup: async () => (await import('./backup.js')).addBackupCommand,

@@ -1,6 +1,6 @@
 import { createInterface } from 'node:readline';
 import type { Command } from 'commander';
-import { codeOf, systemReason } from '../daemon/system-error.js';
+import { systemReason } from '../daemon/system-error.js';
 import { formatAddress } from '../protocol/address.js';
 import { commandNamed, splitRequest } from '../protocol/commands.js';
 import type { Connection } from '../protocol/connection.js';
@@ -42,9 +42,8 @@ class Sender {
 
   constructor(private readonly flags: SendFlags) {
     const { stdout } = process;
-    // A slow reader holds the daemon back, and one that has had enough (head) ends the program.
+    // A slow reader holds the daemon back.
     stdout.on('drain', () => this.connection?.setPaused(false));
-    stdout.on('error', (error) => process.exit(codeOf(error) === 'EPIPE' ? undefined : NO_ANSWER));
     this.printer = (flags.json ? jsonPrinter : textPrinter)((text) => {
       if (!stdout.write(text)) this.connection?.setPaused(true);
     });
