@@ -13,7 +13,7 @@ import { openedAt, type WindowConfig } from './windows.js';
 
 const SWEEP_MS = 250;
 /** The user of maintenance that the config starts. */
-const SCHEDULE = 'schedule';
+export const SCHEDULE = 'schedule';
 
 /** Maintenance of a site or device covers what is under it. */
 export function covers(pattern: Pattern, key: string): boolean {
@@ -22,6 +22,8 @@ export function covers(pattern: Pattern, key: string): boolean {
 
 /** Sets and ends the flags beside a status: acks, maintenance and flapping, on the tokens that this daemon judges. */
 export class Flags implements Component<DaemonConfig> {
+  /** In a pool: tells the other members of a MAINT. */
+  onOrder: (pattern: Pattern, maintenance: Maintenance | undefined) => void = () => undefined;
   private readonly flapping: Flapping;
   /** Maintenance in force by pattern, for tokens found later. */
   private readonly standing: Map<string, [Pattern, Maintenance]> = new Map();
@@ -33,11 +35,15 @@ export class Flags implements Component<DaemonConfig> {
     core.tokens.onChange = (token) => {
       if (this.flapping.note(token, performance.now())) token.flapping = true;
     };
-    core.tokens.onCreate = (token) => {
-      for (const [pattern, maintenance] of this.standing.values()) {
-        if (maintenance.until > Date.now() && covers(pattern, token.key)) token.maintenance ??= maintenance;
-      }
-    };
+    core.tokens.onCreate = (token) => (token.maintenance ??= this.standingFor(token));
+  }
+
+  /** The maintenance in force that covers a token which was not here when it began. */
+  standingFor(token: Token): Maintenance | undefined {
+    for (const [pattern, maintenance] of this.standing.values()) {
+      if (maintenance.until > Date.now() && covers(pattern, token.key)) return maintenance;
+    }
+    return undefined;
   }
 
   prepare(config: DaemonConfig): Prepared {
@@ -79,9 +85,20 @@ export class Flags implements Component<DaemonConfig> {
 
   /** Starts maintenance, or ends it when none is given. */
   async maintain(pattern: Pattern, maintenance: Maintenance | undefined): Promise<void> {
+    this.onOrder(pattern, maintenance);
+    this.stand(pattern, maintenance);
+    await this.cover(pattern, maintenance, () => true);
+  }
+
+  /** Carries out a MAINT that another pool member took, and has journalled. */
+  async follow(pattern: Pattern, maintenance: Maintenance | undefined): Promise<void> {
+    this.stand(pattern, maintenance);
+    await forEachPaced(this.covered(pattern), (token) => this.core.tokens.amend(token, { maintenance }));
+  }
+
+  private stand(pattern: Pattern, maintenance: Maintenance | undefined): void {
     if (maintenance) this.standing.set(pattern.key, [pattern, maintenance]);
     else for (const key of this.standing.keys()) if (covers(pattern, key)) this.standing.delete(key);
-    await this.cover(pattern, maintenance, () => true);
   }
 
   private async cover(

@@ -20,6 +20,8 @@ export function statusLine({ token, status }: Pick<Token, 'token' | 'status'>): 
 
 /** Finds tokens by name or pattern, in natural order. */
 export class TokenIndex {
+  /** In a pool: the other member that has the device with this key. */
+  holderOf: (device: string) => string | undefined = () => undefined;
   private readonly byKey: Map<string, Token> = new Map();
   private readonly branches: Map<string, Branch> = new Map();
   // Replaced, never changed, so that a long reply can go on through the list it started with.
@@ -86,6 +88,9 @@ export class TokenIndex {
   noSuchToken(typed: string): CommandError {
     const key = normalizeToken(typed).toLowerCase();
     if (key.includes('*')) return new CommandError('no-such-token', `no token matches ${typed}; AVAIL lists them`);
+    const holder = this.holderOf(deviceOf(key));
+    if (holder)
+      return new CommandError('no-such-token', `${typed} is with pool member ${holder}; ask it, or a masterd`);
     const near = this.nearest(key);
     const cure = near ? `did you mean ${near.token}?` : 'AVAIL lists what is';
     return new CommandError('no-such-token', `${typed} is not monitored; ${cure}`);

@@ -130,18 +130,27 @@ export class TokenTable extends TokenIndex {
   /** Brings back the saved tokens whose key starts with `prefix` and passes `wanted`, UNKNOWN until judged again. */
   async restore(seenAt: number, prefix: string = '', wanted: (key: string) => boolean = () => true): Promise<Token[]> {
     const restored: Token[] = [];
-    const now = Date.now();
     for await (const [key, json] of readRecords(this.journal, SPACE, prefix)) {
-      if (!wanted(key) || this.get(key)) continue;
-      const token = this.copy(JSON.parse(json) as TokenState, undefined);
-      const { status, since, reason } = token;
-      if (!token.pending) token.lastSeen ??= { status, since, reason, at: Math.max(seenAt, since) };
-      Object.assign(token, { status: 'UNKNOWN', since: now, reason: NOT_YET_POLLED, cause: undefined, pending: true });
-      if (token.maintenance ?? token.flapping) this.timed.add(token);
-      this.journal.announce({ kind: 'token', token, status: 'UNKNOWN', statusChanged: false });
-      restored.push(token);
+      if (wanted(key) && !this.get(key)) restored.push(this.revive(JSON.parse(json) as TokenState, seenAt));
     }
     return restored;
+  }
+
+  /** Brings back one saved token, UNKNOWN until judged again. */
+  revive(saved: TokenState, seenAt: number): Token {
+    const token = this.copy(saved, this.get(saved.token));
+    const { status, since, reason } = token;
+    if (!token.pending) token.lastSeen ??= { status, since, reason, at: Math.max(seenAt, since) };
+    Object.assign(token, {
+      status: 'UNKNOWN',
+      since: Date.now(),
+      reason: NOT_YET_POLLED,
+      cause: undefined,
+      pending: true,
+    });
+    if (token.maintenance ?? token.flapping) this.timed.add(token);
+    this.journal.announce({ kind: 'token', token, status: 'UNKNOWN', statusChanged: false });
+    return token;
   }
 
   /** For a journal that was replaced while the daemon ran. */
