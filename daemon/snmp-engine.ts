@@ -5,15 +5,18 @@ import { newEngineId } from '../snmp/usm/engine.js';
 import type { Core } from './core.js';
 import { codeOf, systemReason } from './system-error.js';
 
-export interface SnmpEngine {
+interface Run {
   id: Buffer;
   boots: number;
 }
 
+/** Its clock is the process's, so that a manager sees one time from the agent, the trap port and the forwarder. */
+export type SnmpEngine = Run & { startedAt: 0 };
+
 const saved = z.object({ id: z.string().regex(/^([\da-f]{2}){5,32}$/i), boots: z.int().min(0).max(0x7fff_fff0) });
 const engines = new WeakMap<Core, Promise<SnmpEngine>>();
 
-async function nextRun(core: Core, file: string): Promise<SnmpEngine> {
+async function nextRun(core: Core, file: string): Promise<Run> {
   try {
     const { id, boots } = saved.parse(JSON.parse(await readFile(file, 'utf8')));
     return { id: Buffer.from(id, 'hex'), boots: boots + 1 };
@@ -23,7 +26,7 @@ async function nextRun(core: Core, file: string): Promise<SnmpEngine> {
   }
 }
 
-async function boot(core: Core): Promise<SnmpEngine> {
+async function boot(core: Core): Promise<Run> {
   // Members of a pool may share a data folder, but never an engine.
   const { member } = core.identity;
   const file = join(core.dataFolder, member ? `snmp-engine-${encodeURIComponent(member)}.json` : 'snmp-engine.json');
@@ -44,7 +47,7 @@ async function boot(core: Core): Promise<SnmpEngine> {
 
 /** The daemon's one SNMP engine. The first call of a run raises the boot count. Never rejects. */
 export function engineOf(core: Core): Promise<SnmpEngine> {
-  const engine = engines.get(core) ?? boot(core);
+  const engine = engines.get(core) ?? boot(core).then((run): SnmpEngine => ({ ...run, startedAt: 0 }));
   engines.set(core, engine);
   return engine;
 }

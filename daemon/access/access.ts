@@ -22,6 +22,15 @@ export interface Caller {
   passed?: readonly string[] | undefined;
 }
 
+/** What an SNMP manager has shown. A read community, or a v3 name without a key, proves no right to act. */
+export interface SnmpLogin {
+  /** For the audit, when no user is meant. */
+  name: string;
+  /** The entry of `users` that it stands for, if there is one by that name. */
+  user?: string | undefined;
+  proof: 'none' | 'write-community' | 'authenticated';
+}
+
 interface Attempts {
   /** Settles when the attempt before has been answered. */
   turn: Promise<unknown>;
@@ -71,6 +80,19 @@ export class Access implements Component<AccessConfig> {
     const rules = allow.filter(({ from }) => from.contains(address));
     const [narrowest] = rules.sort((a, b) => b.from.prefixLength - a.from.prefixLength);
     return { user: ANONYMOUS, role: open ? 'admin' : (narrowest?.role ?? 'none'), address };
+  }
+
+  /**
+   * Credentials that `agent` lists may read. With proof they have their user's role, or else their address's. A write
+   * community gives control wherever `allow` does not hold the address to less.
+   */
+  snmpCaller(address: string, { name, user, proof }: SnmpLogin): Caller {
+    const via = 'snmp';
+    if (proof === 'none') return { user: name, role: 'read', address, via };
+    const login = this.core.config.users.find((candidate) => candidate.name === user);
+    const { role } = this.callerAt(address, login);
+    const unlisted = proof === 'write-community' ? 'control' : 'read';
+    return { user: login?.name ?? name, role: role === 'none' ? unlisted : role, address, via };
   }
 
   /** Throws unless the caller's role covers `needed`. `what` starts the sentence. */

@@ -2,6 +2,9 @@ import { z } from 'zod';
 import type { Address } from '../../protocol/address.js';
 import type { Credentials } from '../../snmp/codec/types.js';
 import { type AccessConfig, accessKeys } from '../access/config.js';
+import { type AgentConfig, agentSection, mibRoot } from '../agent/config.js';
+import { PLAYPEN_ENTERPRISE } from '../agent/icms-mib.js';
+import { type DestinationConfig, forwardSection } from '../forward/config.js';
 import { type LogConfig, logSection } from '../log.js';
 import { notifySection, type RouteConfig } from '../notify/config.js';
 import { type WindowConfig, windowSection } from '../tokens/windows.js';
@@ -24,6 +27,10 @@ export interface DaemonConfig extends AccessConfig {
   flap: FlapConfig;
   maintenance: WindowConfig[];
   notify: RouteConfig[];
+  agent?: AgentConfig | undefined;
+  forward: DestinationConfig[];
+  /** The OID at the root of ICMS-MIB. */
+  enterprise: string;
   /** The config file's folder: relative paths and local commands start here. */
   folder: string;
 }
@@ -49,6 +56,11 @@ export function commonKeys(context: ConfigContext, defaultPort: number): Keys<Om
     flap: flapSection.prefault({}),
     maintenance: z.array(windowSection).default([]),
     notify: notifySection.prefault([]).describe('Where to send word of problems and recoveries'),
+    agent: agentSection(context).optional().describe('Serves the tokens over SNMP, as ICMS-MIB'),
+    forward: forwardSection(context).prefault([]).describe('Other managers to send traps and state changes to'),
+    enterprise: mibRoot
+      .prefault(PLAYPEN_ENTERPRISE)
+      .describe('Your enterprise number, or an OID, to put ICMS-MIB under'),
     ...accessKeys(context),
   };
 }

@@ -9,8 +9,8 @@ const AT_SIGN = 0x40;
 export interface AccessRule {
   /** A community is taken on v1 and v2c alike. Its `writeCommunity`, if it has one, reads and writes. */
   credentials: Credentials;
-  /** Lets the community or the user itself write. */
-  write?: boolean | undefined;
+  /** Lets the community or the user itself write: always, or from the addresses that a function approves. */
+  write?: boolean | ((address: string) => boolean) | undefined;
   /** The managers' addresses. Default: any. */
   from?: ((address: string) => boolean) | undefined;
   /** Default: everything. */
@@ -25,17 +25,22 @@ export type Grant = Omit<Requester, 'version' | 'source'>;
 
 interface Entry {
   rule: AccessRule;
-  grant: Omit<Grant, 'context'>;
+  write: AccessRule['write'];
+  grant: Omit<Grant, 'context' | 'mayWrite'>;
 }
 
 function fits({ rule }: Entry, source: string, context: string): boolean {
   return (rule.from?.(source) ?? true) && (rule.contexts?.includes(context) ?? true);
 }
 
-function entryOf(rule: AccessRule, mayWrite: boolean): Entry {
+function grantOf({ grant, write = false }: Entry, source: string, context: string): Grant {
+  return { ...grant, context, mayWrite: typeof write === 'function' ? write(source) : write };
+}
+
+function entryOf(rule: AccessRule, write: AccessRule['write']): Entry {
   const view = rule.view && new View(rule.view);
   const writeView = rule.writeView ? new View(rule.writeView) : view;
-  return { rule, grant: { credentials: rule.credentials, mayWrite, view, writeView } };
+  return { rule, write, grant: { credentials: rule.credentials, view, writeView } };
 }
 
 /** Finds what a community or a user may do. */
@@ -46,7 +51,7 @@ export class AccessTable {
 
   constructor(rules: readonly AccessRule[]) {
     for (const rule of rules) {
-      const { credentials, write = false } = rule;
+      const { credentials, write } = rule;
       if (credentials.version === '3') this.userEntries.push(entryOf(rule, write));
       else {
         const { community, writeCommunity } = credentials;
@@ -68,13 +73,13 @@ export class AccessTable {
       if (length <= bestLength || (length !== sent.length && sent[length] !== AT_SIGN)) continue;
       if (!timingSafeEqual(entry.bytes, sent.subarray(0, length))) continue;
       const context = sent.toString('utf8', length + 1);
-      if (fits(entry, source, context)) [best, bestLength] = [{ ...entry.grant, context }, length];
+      if (fits(entry, source, context)) [best, bestLength] = [grantOf(entry, source, context), length];
     }
     return best;
   }
 
   forUser(user: UserCredentials, source: string, context: string): Grant | undefined {
     const entry = this.userEntries.find((each) => each.rule.credentials === user && fits(each, source, context));
-    return entry && { ...entry.grant, context };
+    return entry && grantOf(entry, source, context);
   }
 }

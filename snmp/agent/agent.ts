@@ -13,11 +13,12 @@ import { isOid } from '../codec/oid.js';
 import { type ReceivedPdu, rawVarbindsOf, varbindsOf } from '../codec/pdu.js';
 import { DecodeError } from '../codec/reader.js';
 import type { SnmpVersion, UserCredentials } from '../codec/types.js';
+import { SNMP_TRAPS } from '../manager/notification.js';
 import { createUdpSocket, enlargeReceiveBuffer } from '../manager/socket.js';
 import { withoutMapping } from '../manager/target.js';
-import { AuthoritativeEngine, type EngineIdentity, newEngineId } from '../usm/engine.js';
-import type { UsmFailure } from '../usm/reports.js';
+import { AuthoritativeEngine, newEngineId } from '../usm/engine.js';
 import { type AccessRule, AccessTable, type Grant } from './access.js';
+import type { AgentOptions, Refusal, TrapSink } from './options.js';
 import { type Reply, dataReply, errorReply } from './reply.js';
 import type { AgentRequest, Responder } from './request.js';
 import { Retransmissions } from './retransmissions.js';
@@ -27,33 +28,15 @@ import { treeResponder } from './tree.js';
 const WANTED_BUFFER = 1024 * 1024;
 /** All of a v1 or v2c reply but its community and varbinds, at its longest. */
 const COMMUNITY_OVERHEAD = 32;
-
-export type Refusal =
-  | UsmFailure
-  | 'malformed'
-  | 'unknown-version'
-  | 'wrong-community'
-  /** Good credentials, used from an address, in a context or for a SET that their rule does not allow. */
-  | 'not-allowed'
-  | 'wrong-pdu-type'
-  | 'overloaded';
-
-export interface AgentOptions {
-  access: readonly AccessRule[];
-  /** What the default context holds. */
-  objects?: readonly Subtree[];
-  /** Answers for contexts that `serve` has not filled, as a proxy does. */
-  otherContexts?(name: string): Responder | undefined;
-  /** A random one when absent. */
-  engine?: EngineIdentity;
-  /** The largest reply, from 484 to 65507 bytes (the default). */
-  maxMessageSize?: number;
-  /** Asked before a datagram is decoded. False discards it uncounted. */
-  admit?(source: string): boolean;
-  onRefusal?(reason: Refusal, source: string): void;
-  /** For socket errors, and for what objects and callbacks throw. By default they become process warnings. */
-  onError?(error: Error): void;
-}
+const AUTHENTICATION_FAILURE = `${SNMP_TRAPS}.5`;
+const UNAUTHENTIC: readonly Refusal[] = [
+  'wrong-community',
+  'unknown-user',
+  'wrong-auth-key',
+  'wrong-security-level',
+  'wrong-privacy',
+];
+const TRAP_GAP_MS = 1000;
 
 interface Origin {
   source: string;
@@ -77,22 +60,31 @@ export class SnmpAgent {
   readonly engine: AuthoritativeEngine;
   /** Datagrams received. */
   received = 0;
+  /** Requests for which a responder gave no reply. */
+  unanswered = 0;
   readonly refusals: Partial<Record<Refusal, number>> = {};
   maxMessageSize: number;
+  authenticationTraps: readonly TrapSink[];
+  private lastTrap = -Infinity;
   private access = new AccessTable([]);
   private readonly contexts = new Map<string, Responder>();
   private readonly sockets = new Set<Socket>();
   private readonly retransmissions = new Retransmissions();
 
   constructor(private readonly options: AgentOptions) {
-    const { id, boots } = options.engine ?? { id: newEngineId(), boots: 1 };
-    this.engine = new AuthoritativeEngine({ id, boots, users: [] });
+    this.engine = new AuthoritativeEngine({ ...(options.engine ?? { id: newEngineId(), boots: 1 }), users: [] });
+    this.authenticationTraps = options.authenticationTraps ?? [];
     this.maxMessageSize = options.maxMessageSize ?? MAX_MESSAGE_SIZE;
     if (!(this.maxMessageSize >= 484 && this.maxMessageSize <= MAX_MESSAGE_SIZE)) {
       throw new RangeError(`maxMessageSize must be from 484 to ${MAX_MESSAGE_SIZE}`);
     }
     this.setAccess(options.access);
     this.serve(options.objects ?? []);
+  }
+
+  /** In hundredths of a second. */
+  get uptime(): number {
+    return ((performance.now() - this.engine.startedAt) / 10) >>> 0;
   }
 
   get users(): readonly UserCredentials[] {
@@ -159,9 +151,16 @@ export class SnmpAgent {
     else process.emitWarning(error);
   }
 
-  private refuse(reason: Refusal, { source }: Origin): void {
+  private refuse(reason: Refusal, { source }: Origin, request?: AgentRequest): void {
     this.refusals[reason] = (this.refusals[reason] ?? 0) + 1;
-    this.options.onRefusal?.(reason, source);
+    this.options.onRefusal?.(reason, source, request);
+    if (!UNAUTHENTIC.includes(reason) || performance.now() - this.lastTrap < TRAP_GAP_MS) return;
+    this.lastTrap = performance.now();
+    for (const sink of this.authenticationTraps) {
+      sink
+        .trap({ trapOid: AUTHENTICATION_FAILURE, uptime: this.uptime }, source)
+        .catch((error: unknown) => this.fail(error));
+    }
   }
 
   private receive(datagram: Buffer, origin: Origin): void {
@@ -227,20 +226,20 @@ export class SnmpAgent {
     if (unreadable || !isWholeList(pdu)) return this.refuse('malformed', origin);
     const refuseWith = (error: StatusError): void =>
       exchange.send(errorReply({ version, varbinds, room }, error, rawVarbindsOf(pdu)));
-    if (!grant || (type === 'Set' && !grant.mayWrite)) {
-      this.refuse('not-allowed', origin);
-      return refuseWith(new StatusError(grant ? 'noAccess' : 'authorizationError'));
+    const nonRepeaters = Math.min(Math.max(pdu.errorStatus, 0), varbinds.length);
+    const asked = { version, source: origin.source, type, varbinds, nonRepeaters, room };
+    const request = grant && { ...grant, ...asked, maxRepetitions: Math.max(pdu.errorIndex, 0) };
+    if (!request || (type === 'Set' && !request.mayWrite)) {
+      this.refuse('not-allowed', origin, request);
+      return refuseWith(new StatusError(request ? 'noAccess' : 'authorizationError'));
     }
-    const responder = this.contexts.get(grant.context) ?? this.options.otherContexts?.(grant.context);
+    const responder = this.contexts.get(request.context) ?? this.options.otherContexts?.(request.context);
     if (!responder) {
       this.refuse('unknown-context', origin);
       return exchange.unknownContext();
     }
     // A SET whose reply would not fit must not happen (RFC 3416, 4.2.5).
     if (type === 'Set' && pdu.end - pdu.start > room) return refuseWith(new StatusError('tooBig'));
-    const nonRepeaters = Math.min(Math.max(pdu.errorStatus, 0), varbinds.length);
-    const maxRepetitions = Math.max(pdu.errorIndex, 0);
-    const request = { ...grant, version, source: origin.source, type, varbinds, nonRepeaters, maxRepetitions, room };
     this.run(responder, request, origin, exchange);
   }
 
@@ -261,7 +260,10 @@ export class SnmpAgent {
     try {
       const answer = responder(request);
       if (!(answer instanceof Promise)) return send(dataReply(request, answer));
-      const work = answer.then((found) => found && (isSet ? { varbinds: echo } : dataReply(request, found)));
+      const work = answer.then((found) => {
+        if (!found) this.unanswered++;
+        return found && (isSet ? { varbinds: echo } : dataReply(request, found));
+      });
       this.retransmissions.follow(key(), work.catch(failure), send, isSet).catch((error: unknown) => this.fail(error));
     } catch (error) {
       send(failure(error));

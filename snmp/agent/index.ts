@@ -1,5 +1,6 @@
 export type { AccessRule } from './access.js';
-export { type AgentOptions, type Refusal, SnmpAgent } from './agent.js';
+export { SnmpAgent } from './agent.js';
+export type { AgentOptions, Refusal, TrapSink } from './options.js';
 export { ObjectStore, type SetHooks, type StoredValue } from './object-store.js';
 export { OidMap, type Ordered } from './oid-map.js';
 export type { AgentRequest, Requester, Responder } from './request.js';
@@ -7,3 +8,9 @@ export { type Recording, formatSnmprec, parseSnmprec } from './snmprec.js';
 export { type Change, NO_SUCH_INSTANCE, StatusError, type StatusName, type Subtree } from './subtree.js';
 export { type Accepts, Value } from './values.js';
 export { View, type ViewSubtrees } from './view.js';
+export { relay } from './relay.js';
+export { RowStatus, type RowStatusOptions } from './row-status.js';
+export { type IndexSyntax, type RowSource, Rows } from './rows.js';
+export { type Scalar, Scalars } from './scalars.js';
+export { type SystemFacts, standardObjects } from './standard-objects.js';
+export { type Column, Table, type TableOptions } from './table.js';

@@ -83,7 +83,7 @@ export class ObjectStore implements Subtree {
         throw error;
       }
     };
-    return { oid, commit, undo };
+    return { commit, undo };
   }
 
   /** Without a MIB, a neighbour that differs only in its last arc is the best sign that the object is known. */

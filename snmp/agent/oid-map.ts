@@ -19,6 +19,9 @@ export class OidMap<Value> implements Ordered<Value> {
   /** Where the last answer lay, which is where a walk asks next. */
   private finger = 0;
 
+  /** `compare` is for keys that stand for indexes, and sort as those do. */
+  constructor(private readonly compare: (a: string, b: string) => number = compareOids) {}
+
   get size(): number {
     return this.values.size;
   }
@@ -57,7 +60,7 @@ export class OidMap<Value> implements Ordered<Value> {
     let [low, high] = [0, this.order.length];
     while (low < high) {
       const middle = (low + high) >>> 1;
-      if (compareOids(this.order[middle] ?? '', key) <= 0) low = middle + 1;
+      if (this.compare(this.order[middle] ?? '', key) <= 0) low = middle + 1;
       else high = middle;
     }
     return low;
@@ -67,7 +70,7 @@ export class OidMap<Value> implements Ordered<Value> {
     if (this.unsettled.size === 0) return;
     if (this.unsettled.size > FEW_CHANGES) {
       // The sort finds the run that is in order already, and merges the rest into it.
-      this.order = [...this.order, ...this.unsettled].filter((key) => this.values.has(key)).sort(compareOids);
+      this.order = [...this.order, ...this.unsettled].filter((key) => this.values.has(key)).sort(this.compare);
     } else {
       for (const key of this.unsettled) {
         if (this.values.has(key)) this.order.splice(this.positionAfter(key), 0, key);

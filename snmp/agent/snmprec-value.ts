@@ -44,7 +44,8 @@ function fromContents(tag: number, contents: Buffer): SnmpValue {
   }
 }
 
-function fromNumber(tag: number, number: bigint): SnmpValue {
+/** Keeps a number that its type cannot hold. */
+export function fromNumber(tag: number, number: bigint): SnmpValue {
   let bytes = 1;
   while (BigInt.asIntN(bytes * 8, number) !== number) bytes++;
   const hex = BigInt.asUintN(bytes * 8, number).toString(16);

@@ -45,10 +45,12 @@ export function endOf(oid: Oid): Oid {
   return `${oid}.4294967296`;
 }
 
-/** Runs `step`, and blames `oid` for a refusal that names no varbind. */
-export function blaming<Result>(oid: Oid, step: () => Result): Result {
+/** Runs a check, and names `oid` as the varbind at fault if it refuses, or if its change fails later. */
+export function blaming(oid: Oid, prepare: () => Change): Change {
   try {
-    return step();
+    const change = prepare();
+    change.oid ??= oid;
+    return change;
   } catch (error) {
     if (error instanceof StatusError) error.oid ??= oid;
     throw error;

@@ -17,6 +17,13 @@ export const Value = {
   }),
   ticks: (value: number): SnmpValue => ({ type: 'TimeTicks', value: value >>> 0 }),
   string: (value: string | Uint8Array): SnmpValue => ({ type: 'OctetString', value: Buffer.from(value) }),
+  /** Cut to the 255 bytes of a DisplayString or SnmpAdminString, between characters. */
+  text: (value: string): SnmpValue => {
+    const bytes = Buffer.from(value);
+    let end = Math.min(bytes.length, 255);
+    while (((bytes[end] ?? 0) & 0xc0) === 0x80) end--;
+    return { type: 'OctetString', value: bytes.subarray(0, end) };
+  },
   oid: (value: Oid): SnmpValue => ({ type: 'ObjectIdentifier', value }),
   ipAddress: (value: string): SnmpValue => ({ type: 'IpAddress', value }),
 };

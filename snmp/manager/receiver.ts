@@ -88,8 +88,7 @@ export class NotificationReceiver {
   private communities: { bytes: Buffer; credentials: CommunityCredentials }[] = [];
 
   constructor(private readonly options: ReceiverOptions) {
-    const { id, boots } = options.engine ?? { id: newEngineId(), boots: 1 };
-    this.engine = new AuthoritativeEngine({ id, boots, users: [] });
+    this.engine = new AuthoritativeEngine({ ...(options.engine ?? { id: newEngineId(), boots: 1 }), users: [] });
     this.setCredentials(options.credentials);
   }
 

@@ -14,6 +14,8 @@ const MIN_MESSAGE_SIZE = 484;
 export interface EngineIdentity {
   id: Uint8Array;
   boots: number;
+  /** The `performance.now()` from which the engine's time counts, for parts that share one engine. Default: now. */
+  startedAt?: number;
 }
 
 export interface EngineOptions extends EngineIdentity {
@@ -73,11 +75,12 @@ export class AuthoritativeEngine {
     decryptionErrors: 0,
     unknownContexts: 0,
   };
-  private readonly startedAt = performance.now();
+  readonly startedAt: number;
   private users: LocalizedUser[] = [];
 
-  constructor({ id, boots, users }: EngineOptions) {
+  constructor({ id, boots, users, startedAt = performance.now() }: EngineOptions) {
     checkEngineId(id);
+    this.startedAt = startedAt;
     this.id = Buffer.from(id);
     this.boots = Math.min(boots, MAX_BOOTS);
     this.setUsers(users);
