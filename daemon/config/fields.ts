@@ -20,6 +20,8 @@ export interface ConfigContext {
   raw: Readonly<Record<string, unknown>>;
   /** Reports a problem at a key of this file. */
   report(path: readonly PropertyKey[], message: string): void;
+  /** Where a key stands, for a problem that shows only later. */
+  locate(path: readonly PropertyKey[]): Omit<ConfigProblem, 'message'>;
   /** Reports a problem in a file that this one names. */
   reportElsewhere(problem: ConfigProblem): void;
 }

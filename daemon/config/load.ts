@@ -49,7 +49,7 @@ export function explainIssues(
   }
 }
 
-function keyPath(path: readonly PropertyKey[]): string {
+export function keyPath(path: readonly PropertyKey[]): string {
   return path.map((step, at) => (typeof step === 'number' ? `[${step}]` : `${at ? '.' : ''}${String(step)}`)).join('');
 }
 
@@ -61,7 +61,13 @@ export function checkConfig<Config>(yaml: YamlFile, schema: ConfigSchema<Config>
     problems.push({ file, line: yaml.lineOf(line), message: path.length ? `${keyPath(path)}: ${message}` : message });
   };
   const folder = dirname(resolve(file));
-  const result = schema({ folder, raw, report, reportElsewhere: (problem) => problems.push(problem) }).safeParse(raw);
+  const result = schema({
+    folder,
+    raw,
+    report,
+    locate: (path) => ({ file, line: yaml.lineOf(path) }),
+    reportElsewhere: (problem) => problems.push(problem),
+  }).safeParse(raw);
   explainIssues(result.error?.issues ?? [], raw, report);
   if (result.success && problems.length === 0) return result.data;
   throw new ConfigError(problems.sort((a, b) => a.file.localeCompare(b.file) || (a.line ?? 0) - (b.line ?? 0)));

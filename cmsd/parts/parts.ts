@@ -1,0 +1,163 @@
+import type { Token } from '../../daemon/tokens/token.js';
+import type { Varbind } from '../../snmp/index.js';
+import { ALARM } from '../config/fields.js';
+import type { Agent } from '../polling/agent.js';
+import type { Host } from '../polling/host.js';
+import { PartMonitor, type Siblings } from './part-monitor.js';
+import type { Policy } from './policy.js';
+import { judgeUnreadable } from './unreadable.js';
+
+const LONGEST_LINGER_MS = 600_000;
+const LINGER_POLLS = 10;
+
+/** The discovered parts of one device, and the tokens under it that nothing stands behind. */
+export class Parts implements Siblings {
+  monitors: readonly PartMonitor[] = [];
+  private policy: Policy | undefined;
+  private tidyDue: boolean = false;
+  /** Since when tokens have been kept that the device no longer lists. */
+  private lingeringSince: number | undefined;
+
+  constructor(
+    private readonly host: Host,
+    private readonly agent: Agent | undefined,
+    private readonly serviceTokens: readonly Token[],
+  ) {}
+
+  get unsettled(): boolean {
+    return this.monitors.some((monitor) => monitor.unsettled);
+  }
+
+  /** The monitor whose sweep can bring the uptime along, and so save a request. */
+  get lead(): PartMonitor | undefined {
+    const first = this.monitors.find((monitor) => monitor.rows ?? monitor.needsDiscovery);
+    return first?.part.isTable && !first.needsDiscovery && !first.trouble ? first : undefined;
+  }
+
+  /** Follows the host's catalog. True when that calls for a poll. */
+  adopt(): boolean {
+    const { host, agent } = this;
+    const { parts, policy } = host.catalog;
+    const old = this.monitors;
+    const wanted = parts.filter(({ profile }) => host.config.profiles?.includes(profile) ?? true);
+    const monitors = agent
+      ? wanted.map((part) => old.find((kept) => kept.part === part) ?? new PartMonitor(part, host, agent, this))
+      : [];
+    const changed =
+      policy !== this.policy || monitors.length !== old.length || monitors.some((monitor, at) => monitor !== old[at]);
+    this.monitors = monitors;
+    this.policy = policy;
+    this.tidyDue = true;
+    if (changed) this.rediscover();
+    for (const token of this.strays()) if (!this.couldBeFound(token)) host.table.remove(token);
+    return changed;
+  }
+
+  rediscover(): void {
+    for (const monitor of this.monitors) monitor.rediscover();
+  }
+
+  /** Polls the parts that work, then runs `between`, and only then spends time on those that failed before. */
+  async poll(
+    prompted: boolean,
+    lead: PartMonitor | undefined,
+    between: () => Promise<void> | undefined,
+  ): Promise<void> {
+    const troubled = this.monitors.filter((monitor) => monitor.trouble);
+    for (const monitor of this.monitors) {
+      if (!monitor.trouble && (monitor.rows ?? monitor.needsDiscovery)) await monitor.poll(prompted, monitor === lead);
+    }
+    await between();
+    for (const monitor of troubled) await monitor.poll(prompted, false);
+    this.host.requireActive();
+    if (this.tidyDue || troubled.length > 0) this.tidy();
+  }
+
+  lose(): void {
+    for (const monitor of this.monitors) monitor.lose();
+  }
+
+  find(token: Token): [monitor: PartMonitor, row: number] | undefined {
+    const monitor = this.monitors.find(({ tokens }) => tokens.includes(token));
+    return monitor && [monitor, monitor.tokens.indexOf(token)];
+  }
+
+  tokenConcerned(varbind: Varbind): Token | undefined {
+    for (const { rows } of this.monitors) {
+      const row = rows ? rows.source.rowConcerned(varbind) : -1;
+      const token = row < 0 ? undefined : rows?.judge.tokens[row];
+      if (token) return token;
+    }
+    return undefined;
+  }
+
+  /** Every token under the device that a poll judges. */
+  *polledTokens(): Generator<Token> {
+    const { table, token: device } = this.host;
+    const alarms = `${device.key}.${ALARM}.`;
+    for (const token of table.descendants(device.key)) if (!`${token.key}.`.startsWith(alarms)) yield token;
+  }
+
+  takenBefore(monitor: PartMonitor): ReadonlySet<Token | undefined> {
+    const earlier = this.namesakes(monitor.part.kind);
+    return new Set([
+      ...this.serviceTokens,
+      ...earlier.slice(0, earlier.indexOf(monitor)).flatMap(({ tokens }) => tokens),
+    ]);
+  }
+
+  discovered(monitor: PartMonitor): void {
+    const later = this.namesakes(monitor.part.kind);
+    for (const other of later.slice(later.indexOf(monitor) + 1)) other.rediscover();
+    this.tidyDue = true;
+  }
+
+  private namesakes(kind: string): PartMonitor[] {
+    return this.monitors.filter(({ part }) => part.kind.toLowerCase() === kind.toLowerCase());
+  }
+
+  private strays(): Token[] {
+    const held = new Set([...this.serviceTokens, ...this.monitors.flatMap(({ tokens }) => tokens)]);
+    return [...this.polledTokens()].filter((token) => !held.has(token));
+  }
+
+  private couldBeFound({ key }: Token): boolean {
+    const { policy, unresolvedKinds } = this.host.catalog;
+    const [, , kind = '', name] = key.split('.');
+    if (policy.excludes(key)) return false;
+    return unresolvedKinds.has(kind) || this.namesakes(kind).some(({ part }) => part.isTable === (name !== undefined));
+  }
+
+  /**
+   * Removes the tokens of rows that have gone. A device that has just started, or has lost a whole table, may only be
+   * slow to list them: those linger as UNKNOWN for a while, and so keep their flags.
+   */
+  private tidy(): void {
+    const { host, agent } = this;
+    const now = performance.now();
+    const lingerMs = Math.min(LINGER_POLLS * host.config.interval, LONGEST_LINGER_MS);
+    const mayLinger = now - (this.lingeringSince ?? now) < lingerMs;
+    const isStarting = agent?.startedWithin(lingerMs) ?? false;
+    const strays = this.strays();
+    let lingering = false;
+    for (const kind of new Set(strays.map(({ key }) => key.split('.')[2] ?? ''))) {
+      const tokens = strays.filter(({ key }) => key.split('.')[2] === kind && !host.catalog.policy.excludes(key));
+      const monitors = this.namesakes(kind);
+      const failure = monitors.map(({ trouble, incomplete }) => trouble ?? incomplete).find(Boolean);
+      if (host.catalog.unresolvedKinds.has(kind)) {
+        if (!host.mibsLoading) judgeUnreadable(host.table, tokens, 'its profile has a name that no loaded MIB defines');
+      } else if (failure) {
+        if (!monitors.some(({ unsettled }) => unsettled))
+          judgeUnreadable(host.table, tokens, `cannot be read: ${failure.message}`);
+        for (const monitor of monitors) monitor.rediscover();
+      } else if (mayLinger && tokens.length > 0 && (isStarting || !monitors.some(({ rows }) => rows))) {
+        judgeUnreadable(host.table, tokens, 'the device no longer lists it');
+        for (const monitor of monitors) monitor.rediscover();
+        lingering = true;
+      } else for (const token of tokens) host.table.remove(token);
+    }
+    for (const token of strays) if (host.catalog.policy.excludes(token.key)) host.table.remove(token);
+    this.lingeringSince = lingering ? (this.lingeringSince ?? now) : undefined;
+    this.tidyDue = false;
+  }
+}

@@ -1,0 +1,52 @@
+export type Point = readonly [time: number, value: number];
+
+/**
+ * The latest readings of several lines, in a ring of fixed size: four bytes a reading. A poll's readings lie side by
+ * side, so that recording them touches one stretch of memory.
+ */
+export class SeriesWindow {
+  private readonly times: Float64Array;
+  private readonly readings: Float32Array;
+  private recorded: number = 0;
+
+  constructor(
+    private readonly points: number,
+    readonly lines: number,
+  ) {
+    this.times = new Float64Array(points);
+    this.readings = new Float32Array(points * lines);
+  }
+
+  /** Starts a point in place of the oldest, and gives its readings to fill in. */
+  add(time: number): Float32Array {
+    if (this.points === 0) return this.readings;
+    const at = this.recorded++ % this.points;
+    this.times[at] = time;
+    return this.readings.subarray(at * this.lines, (at + 1) * this.lines);
+  }
+
+  /** Oldest first. A reading that was unknown is left out. */
+  read(line: number, since: number): Point[] {
+    const found: Point[] = [];
+    for (let point = Math.max(0, this.recorded - this.points); point < this.recorded; point++) {
+      const at = point % this.points;
+      const [time = 0, value = NaN] = [this.times[at], this.readings[at * this.lines + line]];
+      if (time >= since && !Number.isNaN(value)) found.push([time, value]);
+    }
+    return found;
+  }
+
+  /** A window whose lines are these of this one; -1 is a new line. */
+  rearranged(origins: readonly number[]): SeriesWindow {
+    if (origins.length === this.lines && origins.every((origin, line) => origin === line)) return this;
+    const next = new SeriesWindow(this.points, origins.length);
+    next.times.set(this.times);
+    next.recorded = this.recorded;
+    for (let at = 0; at < Math.min(this.recorded, this.points); at++) {
+      origins.forEach((origin, line) => {
+        next.readings[at * next.lines + line] = origin < 0 ? NaN : (this.readings[at * this.lines + origin] ?? NaN);
+      });
+    }
+    return next;
+  }
+}

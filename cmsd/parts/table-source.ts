@@ -1,0 +1,163 @@
+import type { Cell, Oid, SnmpError, SweepVisitor, Varbind } from '../../snmp/index.js';
+import { isPresent } from '../objects.js';
+import type { Agent } from '../polling/agent.js';
+import type { Part } from '../profiles/part.js';
+import { WALK_LIMITS } from './columns.js';
+import { type Layout, layoutOf } from './layout.js';
+import { identifyRow } from './row-identity.js';
+import type { RowIndex } from './row-index.js';
+import { inputNumber, type RowValues } from './row-values.js';
+import type { Source } from './source.js';
+
+/** What a discovery learned of each row. The masks have a bit for each of the part's columns. */
+export interface TableShape {
+  index: RowIndex;
+  /** The columns that the row's values are taken from. */
+  uses: Int32Array;
+  /** Those of them that it had. */
+  had: Int32Array;
+  hashes: Int32Array;
+  /** The columns of names and facts that the device has. */
+  factColumns: readonly Oid[];
+}
+
+/** The rows of a table. Its `cell` method is the hot path of the whole daemon: it must allocate nothing. */
+export class TableSource implements Source, SweepVisitor {
+  outdated: boolean = false;
+  private readonly layout: Layout;
+  private readonly seen: Int32Array;
+  /** For each column of the sweep, the row that should come next. */
+  private readonly nextRows: Int32Array;
+  private reply: Uint8Array | undefined;
+
+  constructor(
+    private readonly part: Part,
+    private readonly agent: Agent,
+    readonly values: RowValues,
+    private readonly shape: TableShape,
+  ) {
+    this.layout = layoutOf(
+      part,
+      shape.uses.reduce((all, mask) => all | mask, 0),
+    );
+    this.seen = new Int32Array(values.rows);
+    this.nextRows = new Int32Array(this.layout.inputs.length);
+  }
+
+  async read(withUptime: boolean): Promise<SnmpError | undefined> {
+    const { layout, seen, values } = this;
+    const { uses, had } = this.shape;
+    seen.fill(0);
+    this.nextRows.fill(0);
+    this.outdated = false;
+    if (layout.inputs.length === 0) return undefined;
+    const { partial } = await this.agent.session.sweep(
+      withUptime ? layout.planWithUptime : layout.plan,
+      this,
+      WALK_LIMITS,
+    );
+    this.reply = undefined;
+    for (let row = 0; row < values.rows; row++) {
+      const lacking = (uses[row] ?? 0) & ~(seen[row] ?? 0);
+      if (lacking === 0) continue;
+      this.clear(row, lacking);
+      // A whole row may have gone, or a counter may now be in another column.
+      if (!partial && lacking & (had[row] ?? 0)) this.outdated = true;
+    }
+    return partial;
+  }
+
+  scalar(_position: number, cell: Cell): void {
+    this.agent.noteUptime(cell.number);
+  }
+
+  cell(column: number, cell: Cell): void {
+    const { index, uses } = this.shape;
+    const row = index.isNumeric
+      ? index.findArc(cell.index, this.nextRows[column] ?? 0)
+      : index.findText(cell.indexText());
+    const input = this.layout.inputs[column];
+    const bit = this.layout.bits[column] ?? 0;
+    if (cell.type === 'Null' || !input) return;
+    if (row < 0) return void (this.outdated = true);
+    this.nextRows[column] = row + 1;
+    if (((uses[row] ?? 0) & bit) === 0) return;
+    this.seen[row] = (this.seen[row] ?? 0) | bit;
+
+    const { values } = this;
+    const { type, number } = cell;
+    // A sweep can take seconds, so each reply has its own time.
+    if (cell.bytes !== this.reply) {
+      this.reply = cell.bytes;
+      values.now = performance.now();
+    }
+    if (input.counter >= 0 && (type === 'Counter32' || type === 'Counter64')) {
+      values.count(row, input, cell.hi, cell.lo, type === 'Counter64');
+    } else if (number >= 0 && !input.matches) values.set(row, input, number);
+    else values.set(row, input, inputNumber(input, cell.varbind(), this.agent.wording));
+  }
+
+  isUnread(row: number): boolean {
+    const had = this.shape.had[row] ?? 0;
+    const seen = this.seen[row] ?? 0;
+    return (had & this.layout.essential & ~seen) !== 0 || (had !== 0 && seen === 0);
+  }
+
+  async review(rows: readonly number[]): Promise<boolean> {
+    const { part, values, agent } = this;
+    const { factColumns, hashes } = this.shape;
+    const oids = rows.flatMap((row) => factColumns.map((column) => `${column}.${this.indexOf(row)}`));
+    const varbinds = oids.length > 0 ? await agent.session.get(oids) : [];
+    return rows.every((row, position) => {
+      const cell = (column: Oid): Varbind | undefined =>
+        factColumns.includes(column)
+          ? varbinds[position * factColumns.length + factColumns.indexOf(column)]
+          : undefined;
+      if (identifyRow(part, this.indexOf(row), cell, agent.wording).hash !== hashes[row]) return false;
+      const before = this.discontinuity(row);
+      for (const input of part.inputs.filter(({ polled, via }) => !polled && via === undefined)) {
+        values.set(row, input, inputNumber(input, input.oids.map(cell).find(isPresent), agent.wording));
+      }
+      if (!Object.is(before, this.discontinuity(row))) values.voidRates(row);
+      return true;
+    });
+  }
+
+  continues(row: number, old: Source, oldRow: number): boolean {
+    return (
+      old instanceof TableSource &&
+      old.indexOf(oldRow) === this.indexOf(row) &&
+      old.shape.uses[oldRow] === this.shape.uses[row] &&
+      Object.is(old.discontinuity(oldRow), this.discontinuity(row))
+    );
+  }
+
+  indexOf(row: number): string {
+    return this.shape.index.textOf(row);
+  }
+
+  rowConcerned({ oid, value }: Varbind): number {
+    const { index } = this.shape;
+    for (const entry of this.part.entries) {
+      if (!oid.startsWith(entry)) continue;
+      const dot = oid.indexOf('.', entry.length);
+      const column = dot < 0 ? oid : oid.slice(0, dot);
+      // Some agents send ifIndex with no instance, or a wrong one. Its value is always right.
+      if (column === this.part.indexColumn && typeof value === 'number') return index.findArc(value, 0);
+      return dot < 0 ? -1 : index.findText(oid.slice(dot + 1));
+    }
+    return -1;
+  }
+
+  private discontinuity(row: number): number {
+    return this.part.discontinuity < 0 ? NaN : this.values.get(row, this.part.discontinuity);
+  }
+
+  private clear(row: number, mask: number): void {
+    const { inputs, bits } = this.layout;
+    for (let column = 0; column < inputs.length; column++) {
+      const input = inputs[column];
+      if (input && mask & (bits[column] ?? 0)) this.values.clear(row, input);
+    }
+  }
+}
