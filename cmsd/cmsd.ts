@@ -11,6 +11,8 @@ import { fleetStats } from './fleet-stats.js';
 import { Fleet } from './fleet.js';
 import { Groups } from './groups/groups.js';
 import { Mibs } from './mibs.js';
+import { warnOfNamesakes } from './pool/namesakes.js';
+import { Pool } from './pool/pool.js';
 import { FleetProxy } from './proxy/proxy.js';
 import { AlarmRules } from './traps/alarm-rules.js';
 import { Alarms } from './traps/alarms.js';
@@ -33,6 +35,9 @@ function build(core: Core): { feed: Feed; components: Component<CmsdConfig>[] } 
   const alarms = new Alarms(core, fleet, mibs);
   core.stats.add(() => fleetStats(fleet));
   const components = [warnerOf(core), mibs, fleet, groups, alarms, new Traps(core, fleet, mibs, alarms)];
+  const { member } = core.identity;
+  if (member !== undefined) components.push(new Pool(core, member, fleet, groups));
+  else if (core.config.store !== undefined) warnOfNamesakes(core);
   return { feed: { ...feedOf(fleet, groups), proxy: new FleetProxy(core, fleet) }, components };
 }
 

@@ -3,6 +3,7 @@ import { commonKeys, type DaemonConfig } from '../daemon/config/common.js';
 import {
   type ConfigContext,
   cronExpression,
+  duration,
   integer,
   oneOrMany,
   path,
@@ -41,6 +42,7 @@ import { type TrapsConfig, trapsSection } from './traps/config.js';
 export interface CmsdConfig extends DaemonConfig {
   site: string;
   member?: string | undefined;
+  lease: number;
   mibs: string[];
   defaults: DeviceSettings;
   devices: DeviceConfig[];
@@ -130,11 +132,15 @@ function assemble(context: ConfigContext, written: Written, inventory: Inventory
 }
 
 export const cmsdSchema: ConfigSchema<CmsdConfig> = (context) => {
+  if (context.raw.member !== undefined && context.raw.store === undefined) {
+    context.report(['member'], 'a pool needs a database to share; add "store", or leave "member" out');
+  }
   requireUnique(context, 'groups', 'name');
   const inventory = readInventory(context);
   const keys = section({
     site: segment.refine((name) => name.toLowerCase() !== 'all', '"all" means every token; choose another name'),
     member: segment.optional().describe('Its name in a pool of cmsds with the same "site" and "store".'),
+    lease: duration(1000, 3_600_000).prefault('15s').describe('How long a silent pool member keeps its share.'),
     ...commonKeys(context, CMSD_PORT),
     mibs: oneOrMany(path(context)).default([]).describe('Folders of MIB files. The standard names are built in.'),
     defaults: defaultsSection(context).prefault({}).describe('Any of these can also be set for one device.'),

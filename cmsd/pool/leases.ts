@@ -13,6 +13,8 @@ export class Leases {
   view: PoolView = { members: new Map(), holders: new Map() };
   /** Another process has this member's name. */
   nameTaken: boolean = false;
+  /** Rises whenever a lease is lost, so that what was read before can be known for stale. */
+  tenure: number = 0;
   /** Called after each exchange that brought a new view. */
   onView: () => void = () => undefined;
   /** Until then, on the monotonic clock, no other member can have what the view gives this one. */
@@ -26,6 +28,10 @@ export class Leases {
     private readonly member: string,
     private readonly terms: () => { lease: number; units: readonly string[] },
   ) {}
+
+  get lease(): number {
+    return this.terms().lease;
+  }
 
   get isCertain(): boolean {
     return performance.now() < this.certainUntil;
@@ -82,10 +88,12 @@ export class Leases {
 
   private show(rows: readonly MemberRow[]): void {
     this.version = rows[0] && `${this.shared.row.id} ${rows[0].version}`;
+    const held = [...this.view.holders.keys()].filter((unit) => this.has(unit));
     this.view = {
       members: new Map(rows.map(({ member, units }) => [member, new Set(units)])),
       holders: new Map(rows.flatMap(({ member, held }) => held.map((unit) => [unit, member] as const))),
     };
+    if (held.some((unit) => !this.has(unit))) this.tenure++;
     // A member that was given up for dead has joined anew, without its list.
     if (this.view.members.get(this.member)?.size !== this.listed?.length) this.listed = undefined;
     this.onView();

@@ -50,6 +50,8 @@ export interface Store {
   onNews?: (() => void) | undefined;
   /** Something is wrong that the store works around; the daemon's own token shows it. */
   readonly warning?: string | undefined;
+  /** Events that wait on local disk for a database. */
+  readonly spooled?: number | undefined;
 
   /**
    * Commits the batch whole or not at all; after a failure the same events come again. An event with an `origin` is

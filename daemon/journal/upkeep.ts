@@ -5,8 +5,8 @@ import { counter, type Stat } from '../stats.js';
 import { readRecord } from './search.js';
 import type { Store } from './store.js';
 
-const SPACE = 'alive';
-const ALIVE_MS = 10_000;
+export const ALIVE_SPACE = 'alive';
+export const ALIVE_MS = 10_000;
 
 /** Ties the journal to the rest of the daemon: state across restarts, and its troubles on the daemon's own token. */
 export class Upkeep {
@@ -22,7 +22,7 @@ export class Upkeep {
     const { journal, identity } = core;
     this.store = journal.store;
     this.journalId = journal.store?.id;
-    core.lastAlive = Number((await readRecord(journal, SPACE, this.key)) ?? 0);
+    core.lastAlive = Number((await readRecord(journal, ALIVE_SPACE, this.key)) ?? 0);
     // A pool's member restores each device when it gets the lease, and its absence does not blind the site.
     if (identity.member === undefined) {
       await core.tokens.restore(core.lastAlive);
@@ -48,7 +48,7 @@ export class Upkeep {
   }
 
   private noteAlive(): void {
-    this.core.journal.put(SPACE, this.key, String(Date.now()));
+    this.core.journal.put(ALIVE_SPACE, this.key, String(Date.now()));
   }
 
   private review(): void {
@@ -78,6 +78,7 @@ export class Upkeep {
       { name: 'journal.id', value: journal.store?.id ?? 'none' },
       { name: 'journal.head', value: journal.store?.head ?? 0 },
       { name: 'journal.pending', value: journal.pending },
+      { name: 'journal.spooled', value: journal.store?.spooled ?? 0 },
       counter('journal.committed', journal.committed),
       counter('journal.dropped', journal.dropped),
     ];

@@ -111,8 +111,8 @@ export class Database {
     this.listeners.add(listener);
   }
 
-  async notify(payload: string): Promise<void> {
-    await this.write('SELECT pg_notify($1, $2)', [CHANNEL, payload]);
+  async notify(payloads: readonly string[]): Promise<void> {
+    await this.write('SELECT pg_notify($1, unnest($2::text[]))', [CHANNEL, payloads]);
   }
 
   /** Reads have connections of their own, so that long replies cannot hold up commits and leases. */
@@ -171,7 +171,13 @@ export class Database {
   }
 
   private tell(payload: string | undefined): void {
-    for (const listener of this.listeners) listener(payload);
+    for (const listener of this.listeners) {
+      try {
+        listener(payload);
+      } catch {
+        // Any user of the database may notify on the channel, with any text.
+      }
+    }
   }
 
   private pool(max: number): pg.Pool {

@@ -20,7 +20,7 @@ export class SpoolingStore extends PostgresStore {
 
   private constructor(
     shared: SharedJournal,
-    readonly spool: Spool,
+    private readonly spool: Spool,
   ) {
     super(shared);
   }
@@ -50,6 +50,10 @@ export class SpoolingStore extends PostgresStore {
   get warning(): string | undefined {
     const trouble = this.shared.database.away?.message ?? (this.spool.length > 0 ? this.failure : undefined);
     return trouble === undefined ? undefined : `${trouble}; events wait on local disk`;
+  }
+
+  get spooled(): number {
+    return this.spool.events;
   }
 
   /** Whether the database has all that was written. */
