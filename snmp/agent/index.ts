@@ -8,7 +8,7 @@ export { type Recording, formatSnmprec, parseSnmprec } from './snmprec.js';
 export { type Change, NO_SUCH_INSTANCE, StatusError, type StatusName, type Subtree } from './subtree.js';
 export { type Accepts, Value } from './values.js';
 export { View, type ViewSubtrees } from './view.js';
-export { relay } from './relay.js';
+export { type RelayedDevice, relay } from './relay.js';
 export { RowStatus, type RowStatusOptions } from './row-status.js';
 export { type IndexSyntax, type RowSource, Rows } from './rows.js';
 export { type Scalar, Scalars } from './scalars.js';

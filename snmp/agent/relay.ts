@@ -1,9 +1,9 @@
-import { compareOids } from '../codec/oid.js';
+import { compareOids, isOid } from '../codec/oid.js';
 import { ErrorStatus, Tag } from '../codec/tags.js';
 import type { Oid, SnmpVersion, Varbind } from '../codec/types.js';
 import { encodeVarbinds } from '../codec/varbinds.js';
 import { SnmpError } from '../manager/error.js';
-import type { Session } from '../manager/types.js';
+import type { Session, SessionOptions } from '../manager/types.js';
 import type { AgentRequest } from './request.js';
 import { fromNumber } from './snmprec-value.js';
 import { StatusError, type StatusName } from './subtree.js';
@@ -21,6 +21,9 @@ const FROM_V1: Partial<Record<StatusName, StatusName>> = {
   readOnly: 'notWritable',
 };
 
+/** A relay heeds the session's own limits on GETBULK. */
+export type RelayedDevice = { version: SnmpVersion } & Pick<SessionOptions, 'bulk' | 'maxRepetitions'>;
+
 function ended(oid: Oid): Varbind {
   return { oid, type: 'EndOfMibView', value: null };
 }
@@ -29,6 +32,9 @@ function ended(oid: Oid): Varbind {
 function asSent(varbind: Varbind, asked: Oid | undefined): Varbind {
   // The session's stand-in for an object on which the device failed.
   if (varbind.type === 'Invalid' && varbind.tag === Tag.Null) throw new StatusError('genErr', asked);
+  if (!isOid(varbind.oid) || (varbind.type === 'ObjectIdentifier' && !isOid(varbind.value))) {
+    throw new StatusError('genErr', asked);
+  }
   switch (varbind.type) {
     case 'Integer':
     case 'Counter32':
@@ -46,7 +52,7 @@ function asSent(varbind: Varbind, asked: Oid | undefined): Varbind {
 class Relay {
   constructor(
     private readonly session: Session,
-    private readonly deviceVersion: SnmpVersion,
+    private readonly device: RelayedDevice,
     private readonly request: AgentRequest,
   ) {}
 
@@ -93,8 +99,8 @@ class Relay {
 
   private async bulk(names: Oid[]): Promise<Varbind[]> {
     const { nonRepeaters, view, room } = this.request;
-    const maxRepetitions = Math.min(this.request.maxRepetitions, MOST_REPETITIONS);
-    if (this.deviceVersion !== '1' && !view) {
+    const maxRepetitions = Math.min(this.request.maxRepetitions, this.device.maxRepetitions ?? MOST_REPETITIONS);
+    if (this.device.version !== '1' && this.device.bulk !== false && !view) {
       const found = await this.session.getBulk(names, { nonRepeaters, maxRepetitions });
       return found.map((varbind) => asSent(varbind, undefined));
     }
@@ -117,16 +123,16 @@ class Relay {
     for (const { oid, type } of varbinds) {
       if (writeView?.has(oid) === false) throw new StatusError('noAccess', oid);
       if (type === 'Invalid') throw new StatusError('wrongEncoding', oid);
-      if (type === 'Counter64' && this.deviceVersion === '1') throw new StatusError('wrongType', oid);
+      if (type === 'Counter64' && this.device.version === '1') throw new StatusError('wrongType', oid);
     }
     return this.session.set(varbinds);
   }
 }
 
 /** A proxy's work. Rejects with a StatusError when the device refuses, and with an SnmpError when it is not heard. */
-export async function relay(session: Session, deviceVersion: SnmpVersion, request: AgentRequest): Promise<Varbind[]> {
+export async function relay(session: Session, device: RelayedDevice, request: AgentRequest): Promise<Varbind[]> {
   try {
-    return await new Relay(session, deviceVersion, request).answer();
+    return await new Relay(session, device, request).answer();
   } catch (error) {
     if (!(error instanceof SnmpError)) throw error;
     if (error.kind === 'bad-request') throw new StatusError(request.type === 'Set' ? 'wrongValue' : 'genErr');

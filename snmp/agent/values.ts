@@ -1,3 +1,4 @@
+import { isOid } from '../codec/oid.js';
 import type { Oid, SnmpType, SnmpValue, Varbind } from '../codec/types.js';
 import { StatusError } from './subtree.js';
 
@@ -50,6 +51,7 @@ export function checkValue(varbind: Varbind, { type, range, size, oneOf }: Accep
   if (varbind.type === 'Invalid' || varbind.warning) throw new StatusError('wrongEncoding', oid);
   if (varbind.type !== type) throw new StatusError('wrongType', oid);
   if (size && value instanceof Uint8Array && outside(value.length, size)) throw new StatusError('wrongLength', oid);
+  if (varbind.type === 'ObjectIdentifier' && !isOid(varbind.value)) throw new StatusError('wrongValue', oid);
   if (typeof value !== 'number') return;
   const widest =
     type === 'Float' || type === 'Double' ? undefined : type === 'Integer' ? INTEGER_RANGE : UNSIGNED_RANGE;
