@@ -34,7 +34,10 @@ export function VirtualList<Item>({ items, reveal = -1, revealKey, row, ...rest 
     const element = frame.current;
     if (!element || reveal < 0 || height === 0) return;
     const [least, most] = [(reveal + 2) * rowHeight - height, (reveal - 1) * rowHeight];
-    element.scrollTop = Math.min(most, Math.max(least, element.scrollTop));
+    const nearest = Math.min(most, Math.max(least, element.scrollTop));
+    // A step scrolls no more than it must; a jump leaves room for what follows the row.
+    element.scrollTop =
+      Math.abs(nearest - element.scrollTop) > 2 * rowHeight ? reveal * rowHeight - height / 4 : nearest;
   }, [revealKey, reveal < 0, height === 0]);
 
   const inView = Math.ceil(height / rowHeight);

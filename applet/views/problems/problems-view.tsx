@@ -36,6 +36,15 @@ function RecentChanges(): JSX.Element {
   );
 }
 
+function RecentTraps(): JSX.Element {
+  const traps = useEvents({ command: 'HISTORY', pattern: 'ALL', limit: 5 });
+  return (
+    <Card title="Latest traps" tools={<a href={hrefOf('traps')}>All traps</a>}>
+      <EventList {...traps} first={5} none="No traps have come." />
+    </Card>
+  );
+}
+
 export function ProblemsView(): JSX.Element {
   return (
     <div class="page">
@@ -43,9 +52,12 @@ export function ProblemsView(): JSX.Element {
       <div class="columns">
         <div class="stack">
           <ProblemCards />
-          <SitesCard />
+          <RecentChanges />
         </div>
-        <RecentChanges />
+        <div class="stack">
+          <SitesCard />
+          <RecentTraps />
+        </div>
       </div>
     </div>
   );

@@ -3,7 +3,7 @@ import { readFields } from '../../../protocol/escape.js';
 import type { TokenState } from '../../../protocol/state.js';
 import { useAnswer } from '../../link/hooks.js';
 import { link } from '../../link/link.js';
-import { counted, inWords } from '../../model/format.js';
+import { counted, inWords, scaled } from '../../model/format.js';
 import { toneClass, toneName, toneOf } from '../../model/tone.js';
 import { Failure, TokenLink } from '../../parts/card.js';
 import { Age, Time } from '../../parts/time.js';
@@ -12,6 +12,20 @@ const REFRESH_MS = 5000;
 /** The lines of WHY that the sentences say already, from the feed. */
 const SAID = /^(token|status|since|reason|previous|flags|cause|last(Status|Seen|Reason)|(ack|maintenance)[A-Z]\w+)$/;
 const ISO_TIME = /^\d{4}-\d\d-\d\dT[\d:.]+Z$/;
+
+/** The names of readings stay as the MIB and the config spell them. */
+function factName(key: string): string {
+  const [kind = '', name] = key.split(/\.(.*)/);
+  if (name === undefined)
+    return inWords(key.replace(/Ms$/, '')).replace(/^(Snmp|Oid|Tcp)/, (word) => word.toUpperCase());
+  return kind === 'value' ? name : `${name} ${kind}`;
+}
+
+function factValue(key: string, value: string): JSX.Element | string {
+  if (ISO_TIME.test(value)) return <Time time={Date.parse(value)} />;
+  if (/(Bps|\.speed)$/.test(key) && /^value/.test(key) && /^[\d.]+$/.test(value)) return scaled(Number(value), 'bit/s');
+  return key.endsWith('Ms') ? `${value} ms` : value;
+}
 
 function Circumstances({ state }: { state: TokenState }): JSX.Element {
   const { cause, lastSeen, ack, maintenance, flapping, idle } = state;
@@ -71,8 +85,8 @@ export function Why({ state }: { state: TokenState }): JSX.Element {
         <dl class="facts">
           {facts.map(([key, value], index) => (
             <div key={index}>
-              <dt>{/^(last|next|poll)/.test(key) || !/[A-Z]/.test(key) ? inWords(key) : key}</dt>
-              <dd>{ISO_TIME.test(value) ? <Time time={Date.parse(value)} /> : value}</dd>
+              <dt>{factName(key)}</dt>
+              <dd>{factValue(key, value)}</dd>
             </div>
           ))}
         </dl>
