@@ -23,10 +23,9 @@ export function closest(typed: string, candidates: Iterable<string>): string | u
   let best: string | undefined;
   for (const candidate of candidates) {
     const edits = distance(wanted, candidate.toLowerCase(), limit);
-    if (edits > limit) continue;
-    best = candidate;
-    limit = edits - 1;
-    if (limit < 0) break;
+    // Among equals, letters swapped or mistyped are likelier than one too many or too few.
+    const fitsBetter = best === undefined || (candidate.length === typed.length && best.length !== typed.length);
+    if (edits < limit || (edits === limit && fitsBetter)) [best, limit] = [candidate, edits];
   }
   return best;
 }

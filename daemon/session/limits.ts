@@ -13,5 +13,5 @@ export const LIMITS = {
   pushBacklog: 64 * 1024 * 1024,
   /** A reader with this much waiting that takes nothing for `stallMs` is closed too. */
   stalledBacklog: 1024 * 1024,
-  stallMs: 10_000,
+  stallMs: 5000,
 } as const;

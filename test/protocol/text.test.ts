@@ -89,7 +89,7 @@ describe('tokens', () => {
   });
 
   test('suggestions', () => {
-    expect(closest('STAUTS', ['START', 'STATUS', 'STATS'])).toBe('STATUS');
+    expect(closest('STAUTS', ['START', 'STATS', 'STATUS'])).toBe('STATUS');
     expect(closest('frobnicate', ['START', 'STATUS'])).toBeUndefined();
   });
 });
