@@ -14,6 +14,7 @@ import type { Mibs } from '../mibs.js';
 import type { AlarmConfig } from './alarm-config.js';
 import { AlarmRules, type Match } from './alarm-rules.js';
 import { type AlarmState, AlarmTable, isAlarmToken } from './alarm-table.js';
+import { MissedTraps } from './missed-traps.js';
 
 const SWEEP_MS = 500;
 const MOST_HELD_TRAPS = 10_000;
@@ -29,6 +30,9 @@ export interface AlarmChange {
 /** The `alarms` key: tokens that traps raise and clear, for what cannot be polled. */
 export class Alarms implements Component<CmsdConfig> {
   private readonly table: AlarmTable;
+  private readonly missed: MissedTraps = new MissedTraps();
+  /** Tokens that have come from another member, and whose records are being read. */
+  private readonly adopting: Set<Token> = new Set();
   private configs: readonly AlarmConfig[] = [];
   private rules: AlarmRules | undefined;
   /** Traps that came while the MIBs that name the rules were still loading. */
@@ -62,9 +66,13 @@ export class Alarms implements Component<CmsdConfig> {
 
   /** Undefined for the usual trap, which no rule is about. In a pool only the device's owner keeps its alarms. */
   changesFor(listing: Listing, trapOid: Oid, varbinds: Varbind[]): AlarmChange[] | undefined {
-    if (!listing.device) return undefined;
     if (this.held && this.held.length < MOST_HELD_TRAPS) this.held.push([listing, trapOid, varbinds]);
-    return this.rules?.matches(listing, trapOid, varbinds)?.flatMap((match) => this.changesOf(listing.token, match));
+    const matches = this.rules?.matches(listing, trapOid, varbinds);
+    if (!matches) return undefined;
+    if (this.isReady(listing) && !this.missed.has(listing))
+      return matches.flatMap((match) => this.changesOf(listing.token, match));
+    for (const match of matches) this.missed.note(listing, match, Date.now());
+    return undefined;
   }
 
   apply(changes: readonly AlarmChange[], now: number): void {
@@ -79,6 +87,21 @@ export class Alarms implements Component<CmsdConfig> {
       const until = rule.expire === undefined ? undefined : now + rule.expire;
       this.table.raise({ token, rule: rule.name, key, description, status, reason, until });
     }
+  }
+
+  /** Whether the device is ours, and its saved alarms are back. */
+  private isReady({ device, token }: Listing): boolean {
+    return device !== undefined && ![...this.adopting].some(({ key }) => deviceOf(key) === token.toLowerCase());
+  }
+
+  private sweep(): void {
+    const now = Date.now();
+    for (const [{ token }, { match, time }] of this.missed.release((listing) => this.isReady(listing), now)) {
+      const isOver = match.status !== 'UP' && time + (match.rule.expire ?? Infinity) <= now;
+      if (!isOver && this.configs.some(({ name }) => name === match.rule.name))
+        this.apply(this.changesOf(token, match), time);
+    }
+    this.table.expire(now);
   }
 
   private changesOf(device: string, match: Match): AlarmChange[] {
@@ -104,12 +127,13 @@ export class Alarms implements Component<CmsdConfig> {
     this.held = rules || configs.length === 0 ? undefined : (this.held ?? []);
     if (rules) this.useRules(rules);
     for (const alarm of saved) this.restore(alarm);
-    for (const alarm of this.table.all()) if (!this.isWanted(alarm)) this.table.remove(alarm, 'gone');
+    for (const alarm of this.table.all()) this.conform(alarm);
+    this.table.expire(Date.now());
     if (!this.started && identity.member === undefined) {
       for (const token of tokens.all()) if (token.pending && isAlarmToken(token.key)) tokens.remove(token);
     }
     this.started = true;
-    if (configs.length > 0) this.sweeper = setInterval(() => this.table.expire(Date.now()), SWEEP_MS).unref();
+    if (configs.length > 0) this.sweeper = setInterval(() => this.sweep(), SWEEP_MS).unref();
     if (identity.member !== undefined) this.stopListening = journal.onNews((news) => this.followPool(news));
     return [];
   }
@@ -119,14 +143,25 @@ export class Alarms implements Component<CmsdConfig> {
     return listing?.token === deviceOf(token) ? listing : undefined;
   }
 
-  private isWanted({ token, rule }: AlarmState): boolean {
-    const config = this.configs.find(({ name }) => name === rule);
-    return this.listingOf(token) !== undefined && !!config?.devices.some((each) => each.matches(deviceOf(token)));
+  /** Undefined when the alarm's rule or device has left the config. */
+  private ruleOf({ token, rule }: AlarmState): AlarmConfig | undefined {
+    const applies = ({ name, devices }: AlarmConfig): boolean =>
+      name === rule && devices.some((each) => each.matches(deviceOf(token)));
+    return this.listingOf(token) && this.configs.find(applies);
+  }
+
+  /** A standing alarm follows its rule, so that none is left without a way to end. */
+  private conform(alarm: AlarmState): void {
+    const rule = this.ruleOf(alarm);
+    if (!rule) return this.table.remove(alarm, 'gone');
+    if (alarm.status === 'UP') return;
+    const until = rule.expire && Math.min(alarm.until ?? Infinity, Date.now() + rule.expire);
+    this.table.raise({ ...alarm, until });
   }
 
   private restore(alarm: AlarmState): void {
-    if (this.isWanted(alarm)) this.table.set(alarm);
-    else this.table.remove(alarm, 'gone');
+    if (this.ruleOf(alarm)) this.table.set(alarm);
+    this.conform(alarm);
   }
 
   private useRules(rules: AlarmRules): void {
@@ -163,7 +198,9 @@ export class Alarms implements Component<CmsdConfig> {
   }
 
   private async adopt(token: Token): Promise<void> {
-    const alarm = await this.table.read(token);
+    if (this.adopting.has(token)) return;
+    this.adopting.add(token);
+    const alarm = await this.table.read(token).finally(() => this.adopting.delete(token));
     if (!token.pending || this.core.tokens.get(token.key) !== token) return;
     if (alarm) this.restore(alarm);
     else this.core.tokens.remove(token);
@@ -171,7 +208,7 @@ export class Alarms implements Component<CmsdConfig> {
 
   private replay({ token, data }: JournalEvent): void {
     const listing = this.listingOf(token);
-    if (!listing?.device || data === undefined) return;
+    if (!listing || data === undefined) return;
     const [, name, ...varbinds] = decodeVarbinds(Buffer.from(data, 'base64'));
     if (name?.type === 'ObjectIdentifier') this.apply(this.changesFor(listing, name.value, varbinds) ?? [], Date.now());
   }

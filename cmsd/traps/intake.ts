@@ -64,8 +64,7 @@ export class Intake {
     const { source, trapOid } = notification;
     if (this.reader?.mib !== mibs.current) this.reader = new TrapReader(mibs.current, this.secrets);
     const from = this.originOf(notification);
-    const known = fleet.at(from);
-    const listings = known.length > MOST_NAMESAKES ? known.slice(0, MOST_NAMESAKES) : known;
+    const listings = candidates(fleet.at(from), notification.sourcePort);
     const { text, data, varbinds } = this.reader.read(notification, from, listings[0]?.config.charset);
     const sender = listings.length > 1 ? likeliest(listings, notification, varbinds) : listings[0];
     const changes = sender && alarms.changesFor(sender, trapOid, varbinds);
@@ -102,12 +101,20 @@ export class Intake {
   }
 }
 
-/** Among agents at one address: the one whose port sent it, whose credentials it has, whose part it names; else the first. */
-function likeliest(listings: readonly Listing[], notification: Notification, varbinds: Varbind[]): Listing | undefined {
-  const score = ({ config, device }: Listing): number =>
-    (config.address.port === notification.sourcePort ? 4 : 0) +
-    (config.credentials === notification.credentials ? 2 : 0) +
-    (device?.tokenConcerned(varbinds) ? 1 : 0);
-  const scores = listings.map(score);
-  return listings[scores.indexOf(Math.max(...scores))];
+/** Of the agents at one address, the one whose own port sent the trap; failing that, the first few. */
+function candidates(listings: readonly Listing[], sourcePort: number): readonly Listing[] {
+  if (listings.length < 2) return listings;
+  const exact = listings.filter(({ config }) => config.address.port === sourcePort);
+  return (exact.length > 0 ? exact : listings).slice(0, MOST_NAMESAKES);
+}
+
+/** The one whose credentials the trap has, and whose part it names; else the first. */
+function likeliest(
+  listings: readonly Listing[],
+  { credentials }: Notification,
+  varbinds: Varbind[],
+): Listing | undefined {
+  const own = listings.filter(({ config }) => config.credentials === credentials);
+  const choice = own.length > 0 ? own : listings;
+  return choice.find(({ device }) => device?.tokenConcerned(varbinds)) ?? choice[0];
 }

@@ -8,6 +8,8 @@ const MOST_SOURCES = 50_000;
 /** Each source gets this many datagrams a period through, however bad the storm. */
 const LEAST_ALLOWANCE = 5;
 const CUT = 0.75;
+/** Shedding costs a read too, so cutting below this share of the arrivals would gain little. */
+const LEAST_SHARE = 0.2;
 const GROWTH = 1.1;
 
 export interface QueueState {
@@ -79,9 +81,12 @@ export class StormGuard {
 
   /** `overloaded`: the socket is filling, and the process has no idle time. One such period may be a mere pause. */
   endPeriod(overloaded: boolean): void {
-    if (overloaded && this.overloadedBefore)
-      this.allowance = fairAllowance([...this.arrivals.values()], this.admitted * CUT);
-    else if (!overloaded) this.allowance = this.admitted === this.arrived ? Infinity : this.allowance * GROWTH;
+    if (!overloaded) {
+      this.allowance = this.admitted === this.arrived ? Infinity : this.allowance * GROWTH;
+    } else if (this.overloadedBefore) {
+      const budget = Math.max(this.admitted * CUT, this.arrived * LEAST_SHARE);
+      this.allowance = fairAllowance([...this.arrivals.values()], budget);
+    }
     this.overloadedBefore = overloaded;
     this.arrived = this.admitted = 0;
     this.arrivals.clear();

@@ -41,8 +41,9 @@ export class Ledger {
     };
   }
 
-  /** Takes a saved account. */
+  /** Takes a saved account, unless a newer one has been opened since. */
   adopt(key: string, account: Account): void {
+    if (this.accounts.has(key)) return;
     this.accounts.set(key, account);
     if (account.waiting.length > 0) this.due.set(key, account);
   }

@@ -21,24 +21,28 @@ export class Notifications implements Component<DaemonConfig> {
   /** In a pool: the devices whose accounts are being read, or have been since they arrived. */
   private readonly arrivals: Map<string, { read: boolean }> = new Map();
   private stopListening: (() => void) | undefined;
-  private started: boolean = false;
+  /** Outside a pool: whether the saved accounts have been read. That waits for the journal to open. */
+  private restored: boolean = false;
 
   constructor(private readonly core: Core) {
     core.stats.add(() => [...this.routes.values()].flatMap((route) => route.stats()));
   }
 
   async prepare({ notify }: DaemonConfig): Promise<Prepared> {
-    const saved = this.started || this.isPooled ? [] : await this.read(SPACE, '');
+    const restoring = this.canRestore;
+    const saved = restoring ? await this.read(SPACE, '') : [];
     const commit = (): string[] => {
-      this.started = true;
+      this.restored ||= restoring;
       this.setRoutes(notify);
       this.adopt(saved);
+      for (const [key] of saved) this.review(key);
       this.stopListening?.();
       if (notify.length === 0) return [];
       this.stopListening = this.core.journal.onNews(({ items }) => {
+        if (this.canRestore) this.inBackground(this.restoreLate());
         for (const item of items) if (item.kind === 'token') this.hear(item);
       });
-      this.reviewAll().catch((error: unknown) => this.core.log.bug('notifications', error));
+      this.inBackground(this.reviewAll());
       return [];
     };
     return { commit };
@@ -53,6 +57,14 @@ export class Notifications implements Component<DaemonConfig> {
 
   private get isPooled(): boolean {
     return this.core.identity.member !== undefined;
+  }
+
+  private get canRestore(): boolean {
+    return !this.restored && !this.isPooled && this.core.journal.store !== undefined;
+  }
+
+  private inBackground(work: Promise<void>): void {
+    work.catch((error: unknown) => this.core.log.bug('notifications', error));
   }
 
   /** Each member of a pool has its own state of the site's token. */
@@ -79,7 +91,15 @@ export class Notifications implements Component<DaemonConfig> {
       if (route) route.ledger.adopt(key, account);
       else this.save(key, name, undefined);
     }
-    for (const [key] of saved) this.review(key);
+  }
+
+  /** The saved tokens were not restored either, so one that is absent may yet be found. */
+  private async restoreLate(): Promise<void> {
+    this.restored = true;
+    const saved = await this.read(SPACE, '');
+    if (this.routes.size === 0) return;
+    this.adopt(saved);
+    await this.reviewAll();
   }
 
   private setRoutes(configs: readonly RouteConfig[]): void {
@@ -130,8 +150,7 @@ export class Notifications implements Component<DaemonConfig> {
     if (!this.isPooled) return true;
     const device = deviceOf(key);
     const known = this.arrivals.get(device);
-    if (!known && this.core.tokens.get(key))
-      this.receive(device).catch((error: unknown) => this.core.log.bug('notifications', error));
+    if (!known && this.core.tokens.get(key)) this.inBackground(this.receive(device));
     return known?.read === true;
   }
 
@@ -141,7 +160,7 @@ export class Notifications implements Component<DaemonConfig> {
     const isSite = siteOf(device) === device;
     this.arrivals.set(device, arrival);
     await journal.settled();
-    const saved = await this.read(this.spaceOf(device), device);
+    const saved = await this.read(this.spaceOf(device), isSite ? `${device} ` : device);
     if (this.arrivals.get(device) !== arrival || this.routes.size === 0) return;
     arrival.read = true;
     for (const [key, name, account] of saved)

@@ -27,12 +27,13 @@ test('a dead router with 50 devices behind it is one notification and one recove
   for (const each of fleet) each.silent = true;
   await expect.poll(count('UNREACHABLE')).toBe(101);
   await expect.poll(delivered).toEqual(['0', '0']);
-  for (const hook of [local, central]) expect(hook.told()).toEqual(['problem ams.gw DOWN']);
+  for (const hook of [local, central]) await expect.poll(hook.told).toEqual(['problem ams.gw DOWN']);
 
   await Promise.all([site.restart('SIGKILL'), master.restart('SIGKILL')]);
   await expect.poll(() => master.status('ams.gw')).toBe('DOWN');
   for (const each of fleet) each.silent = false;
   await expect.poll(count('UP')).toBe(102);
   await expect.poll(delivered).toEqual(['0', '0']);
-  for (const hook of [local, central]) expect(hook.told()).toEqual(['problem ams.gw DOWN', 'recovery ams.gw UP']);
+  for (const hook of [local, central])
+    await expect.poll(hook.told).toEqual(['problem ams.gw DOWN', 'recovery ams.gw UP']);
 });

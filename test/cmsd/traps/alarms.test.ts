@@ -63,6 +63,11 @@ test('traps raise and clear alarms by key, which outlast kill -9 and go with the
   await sw.inform(port, COLD_START);
   expect(await daemon.ask('PROBLEMS')).toEqual([]);
 
+  await sw.inform(port, `${VENDOR}.9`, psu('PS 1', 3));
+  daemon.configure({ ...config, alarms: [{ ...PSU, clear: [], expire: '1s' }] });
+  await daemon.ask('RELOAD');
+  await expect.poll(() => daemon.ask('PROBLEMS')).toEqual([]);
+
   daemon.configure({ ...config, alarms: [] });
   await daemon.ask('RELOAD');
   expect(await shown()).toEqual([]);

@@ -50,7 +50,9 @@ test('lasting overload sheds the noisiest source, and the shedding ends with it'
   };
   expect([period(true), period(false), period(true), period(true)]).toEqual(Array(4).fill([4000, 40]));
   expect(period(false)).toEqual([2990, 40]);
-  for (let calm = 0; calm < 4; calm++) period(false);
+  for (let busy = 0; busy < 30; busy++) period(true);
+  expect(period(false)).toEqual([768, 40]);
+  for (let calm = 0; calm < 20; calm++) period(false);
   expect(send('noisy', 50_000)).toBe(50_000);
 });
 

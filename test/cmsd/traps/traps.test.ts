@@ -67,6 +67,20 @@ test('a trap belongs to its source address or an alias; only a listed forwarder 
   ]);
 });
 
+test('agents that share an address are told apart by their credentials and by the part named', async () => {
+  const agents = [await device({ host: '127.0.8.8', ports: 1 }), await device({ host: '127.0.8.8', ports: 3 })];
+  const credentials = { lab: { community: 'public' }, rw: { community: 'private' } };
+  const devices = [
+    ...agents.map(({ address }, at) => ({ name: `sw${at}`, address })),
+    { name: 'other', address: agents[0].address, credentials: 'rw' },
+  ];
+  const { daemon, port, history } = await receiver({ credentials, devices });
+  await expect.poll(() => daemon.status('ams.sw1.if.Gi0_3')).toBe('UP');
+  await agents[1].inform(port, LINK_DOWN, [{ oid: `${IF_ENTRY}.1.3`, ...Value.integer(3) }]);
+  await agents[0].inform(port, COLD_START, [], { community: 'private' });
+  expect((await history()).map((line) => line.split(' ')[0])).toEqual(['ams.sw1.if.Gi0_3', 'ams.other']);
+});
+
 test('unknown credentials and bad datagrams are dropped, and counted by reason and source', async () => {
   const credentials = { lab: { community: 'public' }, other: { community: 'not-for-traps' } };
   const { daemon, port, history } = await receiver({ credentials, traps: { credentials: 'lab' } });
