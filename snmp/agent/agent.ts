@@ -1,5 +1,4 @@
 import type { RemoteInfo, Socket } from 'node:dgram';
-import { lookup } from 'node:dns/promises';
 import {
   type CommunityMessage,
   MAX_MESSAGE_SIZE,
@@ -14,14 +13,14 @@ import { type ReceivedPdu, rawVarbindsOf, varbindsOf } from '../codec/pdu.js';
 import { DecodeError } from '../codec/reader.js';
 import type { SnmpVersion, UserCredentials } from '../codec/types.js';
 import { SNMP_TRAPS } from '../manager/notification.js';
-import { createUdpSocket, enlargeReceiveBuffer } from '../manager/socket.js';
+import { bindUdpSocket, enlargeReceiveBuffer } from '../manager/socket.js';
 import { withoutMapping } from '../manager/target.js';
 import { AuthoritativeEngine, newEngineId } from '../usm/engine.js';
 import { type AccessRule, AccessTable, type Grant } from './access.js';
 import type { AgentOptions, Refusal, TrapSink } from './options.js';
 import { type Reply, dataReply, errorReply } from './reply.js';
 import type { AgentRequest, Responder } from './request.js';
-import { Retransmissions } from './retransmissions.js';
+import { type Fingerprint, Retransmissions } from './retransmissions.js';
 import { StatusError, type Subtree } from './subtree.js';
 import { treeResponder } from './tree.js';
 
@@ -108,14 +107,7 @@ export class SnmpAgent {
 
   /** May be called for several addresses. Rejects with Node's own error, such as EADDRINUSE or EACCES. */
   async listen(host: string, port: number): Promise<{ address: string; port: number; close(): Promise<void> }> {
-    const { address, family } = await lookup(host);
-    const socket = createUdpSocket(family === 6 ? 6 : 4);
-    try {
-      await new Promise<void>((resolve, reject) => socket.once('error', reject).bind({ address, port }, resolve));
-    } catch (error) {
-      socket.close();
-      throw error;
-    }
+    const socket = await bindUdpSocket(host, port);
     this.sockets.add(socket);
     enlargeReceiveBuffer(socket, WANTED_BUFFER);
     socket.on('error', (error) => this.fail(error));
@@ -126,7 +118,8 @@ export class SnmpAgent {
         this.fail(error);
       }
     });
-    return { address, port: socket.address().port, close: () => this.closeSocket(socket) };
+    const bound = socket.address();
+    return { address: bound.address, port: bound.port, close: () => this.closeSocket(socket) };
   }
 
   async close(): Promise<void> {
@@ -247,8 +240,10 @@ export class SnmpAgent {
     const { pdu, send } = exchange;
     const echo = rawVarbindsOf(pdu);
     const isSet = request.type === 'Set';
-    const key = (): string =>
-      [origin.source, origin.port, pdu.requestId, pdu.type, exchange.principal, echo.toString('latin1')].join('\n');
+    const key = (): Fingerprint => ({
+      slot: JSON.stringify([origin.source, origin.port, pdu.requestId, pdu.type, exchange.principal]),
+      content: echo.toString('latin1'),
+    });
     if ((isSet || !this.retransmissions.idle) && this.retransmissions.absorb(key(), send)) return;
     if (this.retransmissions.full && (isSet || !this.contexts.has(request.context))) {
       return this.refuse('overloaded', origin);

@@ -2,14 +2,21 @@ import type { Reply } from './reply.js';
 
 const MAX_UNDER_WAY = 1024;
 const MAX_REMEMBERED_BYTES = 4 * 1024 * 1024;
-const REMEMBER_MS = 60_000;
+/** Longer than a manager waits between two tries. */
+const REMEMBER_MS = 30_000;
 
 type Send = (reply: Reply) => void;
+
+/** `slot` is the manager and its request ID, which a simple manager uses for all that it asks. */
+export interface Fingerprint {
+  slot: string;
+  content: string;
+}
 
 /** A manager that hears nothing asks again. Slow work must not start again for that, and a SET must not run twice. */
 export class Retransmissions {
   private readonly underWay = new Map<string, Send>();
-  private readonly answered = new Map<string, { reply: Reply; until: number }>();
+  private readonly answered = new Map<string, { content: string; reply: Reply; until: number }>();
   private rememberedBytes = 0;
 
   get full(): boolean {
@@ -21,35 +28,38 @@ export class Retransmissions {
   }
 
   /** True for a request that has been seen. The reply goes to its latest copy, since on v3 each has its own ID. */
-  absorb(key: string, send: Send): boolean {
-    this.forgetOld();
-    const known = this.answered.get(key);
-    if (known) send(known.reply);
-    else if (this.underWay.has(key)) this.underWay.set(key, send);
+  absorb({ slot, content }: Fingerprint, send: Send): boolean {
+    for (const [oldest, { until }] of this.answered) {
+      if (until > performance.now() && this.rememberedBytes <= MAX_REMEMBERED_BYTES) break;
+      this.forget(oldest);
+    }
+    const known = this.answered.get(slot);
+    if (known?.content === content) send(known.reply);
+    else if (this.underWay.has(slot + content)) this.underWay.set(slot + content, send);
     else return false;
     return true;
   }
 
-  async follow(key: string, work: Promise<Reply | undefined>, send: Send, remember: boolean): Promise<void> {
-    this.underWay.set(key, send);
+  async follow(request: Fingerprint, work: Promise<Reply | undefined>, send: Send, remember: boolean): Promise<void> {
+    const { slot, content } = request;
+    this.underWay.set(slot + content, send);
     try {
       const reply = await work;
       if (!reply) return;
       if (remember) {
-        this.answered.set(key, { reply, until: performance.now() + REMEMBER_MS });
-        this.rememberedBytes += key.length;
+        this.forget(slot);
+        this.answered.set(slot, { content, reply, until: performance.now() + REMEMBER_MS });
+        this.rememberedBytes += slot.length + content.length;
       }
-      this.underWay.get(key)?.(reply);
+      this.underWay.get(slot + content)?.(reply);
     } finally {
-      this.underWay.delete(key);
+      this.underWay.delete(slot + content);
     }
   }
 
-  private forgetOld(): void {
-    for (const [key, { until }] of this.answered) {
-      if (until > performance.now() && this.rememberedBytes <= MAX_REMEMBERED_BYTES) return;
-      this.answered.delete(key);
-      this.rememberedBytes -= key.length;
-    }
+  private forget(slot: string): void {
+    const known = this.answered.get(slot);
+    if (known) this.rememberedBytes -= slot.length + known.content.length;
+    this.answered.delete(slot);
   }
 }

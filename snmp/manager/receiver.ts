@@ -1,5 +1,4 @@
 import type { RemoteInfo, Socket } from 'node:dgram';
-import { lookup } from 'node:dns/promises';
 import {
   type CommunityMessage,
   MessageFlag,
@@ -15,7 +14,7 @@ import { AuthoritativeEngine, type EngineIdentity, newEngineId } from '../usm/en
 import type { UsmFailure } from '../usm/reports.js';
 import { TrapSenders } from '../usm/trap-senders.js';
 import type { Notification } from './notification.js';
-import { createUdpSocket, enlargeReceiveBuffer } from './socket.js';
+import { bindUdpSocket, enlargeReceiveBuffer } from './socket.js';
 import type { DropReason } from './stats.js';
 import { withoutMapping } from './target.js';
 import { NormalisedBody } from './translation.js';
@@ -104,14 +103,7 @@ export class NotificationReceiver {
 
   /** May be called for several addresses. Rejects with Node's own error, such as EADDRINUSE or EACCES. */
   async listen(host: string, port: number): Promise<{ address: string; port: number }> {
-    const { address, family } = await lookup(host);
-    const socket = createUdpSocket(family === 6 ? 6 : 4);
-    try {
-      await new Promise<void>((resolve, reject) => socket.once('error', reject).bind({ address, port }, resolve));
-    } catch (error) {
-      socket.close();
-      throw error;
-    }
+    const socket = await bindUdpSocket(host, port);
     this.sockets.add(socket);
     this.receiveBufferSize = enlargeReceiveBuffer(socket, WANTED_BUFFER);
     socket.on('error', (error) => this.fail(error));
@@ -122,7 +114,8 @@ export class NotificationReceiver {
         this.fail(error as Error);
       }
     });
-    return { address, port: socket.address().port };
+    const bound = socket.address();
+    return { address: bound.address, port: bound.port };
   }
 
   async close(): Promise<void> {

@@ -5,6 +5,8 @@ import { at } from '../../snmp/agent/serve.js';
 import { ICMS_MIB, LAB, MON, otherManager, TOKEN_CHANGE } from '../../support/icms-mib.js';
 import { cmsd, masterd } from '../../support/icms.js';
 import { freePort } from '../../support/ports.js';
+import { Postgres } from '../../support/postgres.js';
+import { lacks } from '../../support/programs.js';
 import { LINK_DOWN, simulate } from '../../support/simulator.js';
 
 const VENDOR = '1.3.6.1.4.1.32473.0.7';
@@ -92,6 +94,46 @@ it('owes a manager its informs across outages, reloads and kill -9, and a new on
   await expect.poll(() => [...new Set(numbers(second.received))]).toEqual([41, 42, 43]);
   expect(second.received[0].version).toBe('3');
   await expect.poll(() => [...new Set(numbers(late.received))]).toEqual([43]);
+});
+
+it('says so when retention takes informs that were still owed, and goes on', async () => {
+  const port = await freePort();
+  const { sw, trapPort, config, daemon } = await site([
+    { address: `127.0.0.1:${port}`, inform: true, events: 'traps' },
+  ]);
+  for (const n of [1, 2]) await sw.inform(trapPort, VENDOR, numbered(n));
+  daemon.configure({ ...config, retention: '1s' });
+  await daemon.ask('RELOAD');
+  await expect.poll(() => daemon.ask('HISTORY')).toEqual([]);
+  daemon.configure(config);
+  await daemon.ask('RELOAD');
+  await sw.inform(trapPort, VENDOR, numbered(3));
+  const { received } = await otherManager(port);
+  await expect.poll(() => [...new Set(numbers(received))]).toEqual([1, 3]);
+  expect((await daemon.fields('STATS'))[`forward.dropped.pruned.127.0.0.1:${port}`]).toBe('1');
+});
+
+it.skipIf(lacks('initdb'))('sends an event once from two masters that share a journal', async () => {
+  const [postgres, informed, trapped] = await Promise.all([Postgres.start(), otherManager(), otherManager()]);
+  onTestFinished(() => postgres.dispose());
+  const { sw, trapPort, daemon } = await site([]);
+  const entry = { credentials: 'lab', events: 'traps', timeout: '20s' };
+  const forward = [
+    { ...entry, address: informed.address, inform: true },
+    { ...entry, address: trapped.address },
+  ];
+  const masters = await Promise.all(
+    [1, 2].map(() => masterd([daemon], { credentials, store: postgres.url(), forward })),
+  );
+  for (let n = 1; n <= 20; n++) await sw.inform(trapPort, VENDOR, numbered(n));
+  for (const master of masters) {
+    await expect
+      .poll(async () => (await master.ask('HISTORY')).filter((line) => line.includes(VENDOR)))
+      .toHaveLength(20);
+    await expect.poll(async () => (await master.fields('STATS'))[`forward.waiting.${informed.address}`]).toBe('0');
+  }
+  await expect.poll(() => [informed.received.length, trapped.received.length]).toEqual([20, 20]);
+  expect(new Set(numbers(informed.received)).size).toBe(20);
 });
 
 it('stops a loop between two daemons', async () => {

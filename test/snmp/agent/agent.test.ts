@@ -161,6 +161,15 @@ describe('SET', () => {
     expect(runs).toBe(1);
   });
 
+  it('takes a new SET for new, though its manager has only one request ID', async () => {
+    const objects = store();
+    const { ask } = await serve({ objects: [objects] });
+    for (const value of [7, 8, 7]) {
+      await ask('2c', 'private', { type: 'Set', requestId: 1, varbinds: [at(A, Value.integer(value))] });
+      expect(objects.value(A)?.value).toBe(value);
+    }
+  });
+
   it('does not carry out the readable half of a damaged list, nor one whose reply would not fit', async () => {
     const objects = store();
     const { send, set, agent } = await serve({ objects: [objects], maxMessageSize: 484 });

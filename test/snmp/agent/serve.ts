@@ -13,17 +13,10 @@ import {
   errorStatusName,
   varbindsOf,
 } from '../../../snmp/index.js';
+import { LAB as PUBLIC, MON as USER } from '../../support/icms-mib.js';
 
 export const ROOT = '1.3.6.1.4.1.32473';
-export const PUBLIC = { version: '2c', community: 'public', writeCommunity: 'private' } as const;
-export const USER = {
-  version: '3',
-  user: 'mon',
-  auth: 'sha256',
-  authKey: 'auth-phrase',
-  priv: 'aes',
-  privKey: 'priv-phrase',
-} as const;
+export { PUBLIC, USER };
 
 export const at = (oid: string, value: SnmpValue = { type: 'Null', value: null }): Varbind => ({ ...value, oid });
 
