@@ -69,13 +69,17 @@ export class SqliteStore implements Store {
   }
 
   write(batch: Batch): Promise<JournalEvent[]> {
-    return this.attempt(() => this.writer.write(batch));
+    return this.attempt(() => {
+      // SQLite would go on writing to a file that no one will open again.
+      if (batch.events.length > 0) this.requireInPlace();
+      return this.writer.write(batch);
+    });
   }
 
   /** Flushes the write-ahead log off the main thread. SQLite holds no lock on that file, so closing it is safe. */
   async sync(): Promise<void> {
     try {
-      if (this.moved) throw new Error('it was moved or deleted');
+      this.requireInPlace();
       const log = await open(`${this.file}-wal`, 'r+');
       await log.datasync().finally(() => log.close());
     } catch (error) {
@@ -142,6 +146,10 @@ export class SqliteStore implements Store {
   private get usedBytes(): number {
     const count = (name: string): number => this.database.pragma(name, { simple: true }) as number;
     return (count('page_count') - count('freelist_count')) * count('page_size');
+  }
+
+  private requireInPlace(): void {
+    if (this.moved) throw new Error('it was moved or deleted');
   }
 
   private attempt<Result>(work: () => Result): Promise<Result> {

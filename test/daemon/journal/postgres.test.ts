@@ -236,7 +236,7 @@ describe.skipIf(lacksPostgres)('the spool', () => {
     await first.close();
 
     const second = await open(url, folder);
-    expect([second.id, second.spool.events]).toEqual([first.id, 2]);
+    expect([second.id, second.spooled]).toEqual([first.id, 2]);
     expect(second.warning).toMatch(/cannot be reached.*events wait on local disk/);
     await second.write({ events: numbered(11_000), records: [{ space: 's', key: 'k', value: 'new' }] });
     relay.set('open');
