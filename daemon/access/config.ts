@@ -102,8 +102,11 @@ export function accessKeys(context: ConfigContext): { [Key in keyof AccessConfig
   requireUnique(context, 'users', 'name');
   requireLoopbackUnlessGuarded(context);
   return {
-    users: z.array(user).default([]),
-    allow: z.array(section({ from: network, role: grantedRole })).default([]),
-    tls: tlsSection(context).optional(),
+    users: z.array(user).default([]).describe('Who may log in, and with which role.'),
+    allow: z
+      .array(section({ from: network, role: grantedRole }))
+      .default([])
+      .describe('Roles by address, with no login.'),
+    tls: tlsSection(context).optional().describe('The certificate for the TLS port and for HTTPS.'),
   };
 }

@@ -1,3 +1,6 @@
+import { execFile } from 'node:child_process';
+import { readFileSync } from 'node:fs';
+import { promisify } from 'node:util';
 import { expect, onTestFinished, test } from 'vitest';
 import { CommandError, connect, type FeedMessage } from '../../protocol/index.js';
 import { siteWithSwitch } from '../support/site.js';
@@ -86,4 +89,14 @@ test('FOLLOW from a cursor gives current state first, then each missed event onc
     'event',
   ]);
   expect(messages.filter(isTrap).map(({ text }) => text.at(-1))).toEqual(['2', '3']);
+});
+
+test("the manual's example runs", async () => {
+  const { daemon } = await siteWithSwitch();
+  const [, example] = /## Protocol client.*?```js\n(.*?)```/s.exec(readFileSync('docs/library.md', 'utf8'))!;
+  const source = example
+    .replace('icms/protocol', `${process.env.ICMS_BUILD}/protocol/index.js`)
+    .replace('127.0.0.1:7160', daemon.address);
+  const { stdout } = await promisify(execFile)(process.execPath, ['--input-type=module', '-e', source]);
+  expect(stdout).toBe('sw1\nams.sw1.billing STOPPED\n');
 });
