@@ -5,6 +5,9 @@ const TIME = new Intl.DateTimeFormat('en-GB', { timeStyle: 'medium' });
 const WHOLE = new Intl.NumberFormat('en');
 const PREFIXES = ['', 'k', 'M', 'G', 'T', 'P', 'E'];
 
+/** The readings of the built-in profiles that are in percent. */
+export const PERCENTAGES: readonly string[] = ['use', 'charge', 'load', 'level'];
+
 export function count(amount: number): string {
   return WHOLE.format(amount);
 }
@@ -35,4 +38,12 @@ export function scaled(value: number, unit: string = ''): string {
 export function inWords(key: string): string {
   const words = key.replace(/(?<=[a-z])(?=[A-Z])|[._]/g, ' ').toLowerCase();
   return words.charAt(0).toUpperCase() + words.slice(1);
+}
+
+/** A reading that people take in better with its unit; nothing for any other. */
+export function withUnit(name: string, value: string): string | undefined {
+  if (!/^\d+(\.\d+)?$/.test(value)) return undefined;
+  if (name === 'uptime') return lengthOfTime(Number(value) * 10);
+  if (['inBps', 'outBps', 'speed'].includes(name)) return scaled(Number(value), 'bit/s');
+  return PERCENTAGES.includes(name) ? `${value}%` : undefined;
 }

@@ -12,10 +12,11 @@ export function readPoints(lines: readonly string[]): Point[] {
   return points.filter((point) => point.every(Number.isFinite));
 }
 
-export function columnsOf(series: readonly (readonly Point[])[]): Columns {
+/** `interval` is the poll's, in seconds: extra polls after a trap must not make the regular steps look like gaps. */
+export function columnsOf(series: readonly (readonly Point[])[], interval: number): Columns {
   const polls = [...new Set(series.flat().map(([time]) => time))].sort((a, b) => a - b);
   const steps = polls.slice(1).map((time, index) => time - (polls[index] ?? time));
-  const usual = steps.toSorted((a, b) => a - b)[Math.floor((steps.length - 1) / 2)] ?? Infinity;
+  const usual = Math.max(interval, steps.toSorted((a, b) => a - b)[Math.floor((steps.length - 1) / 2)] ?? 0);
   const times = polls.flatMap((time, index) => ((steps[index] ?? 0) > usual * GAP ? [time, time + usual] : [time]));
   const values = series.map((points) => new Map(points)).map((at) => times.map((time) => at.get(time) ?? null));
   return [times, ...values];

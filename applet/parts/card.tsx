@@ -37,7 +37,7 @@ export function Failure({ error }: { error: string | undefined }): JSX.Element |
 }
 
 export function TokenLink({ token }: { token: string }): JSX.Element {
-  return token.includes('*') ? (
+  return token.includes('*') || token === 'ALL' ? (
     <span class="token">{token}</span>
   ) : (
     <a class="token" href={tokenHref(token)}>
@@ -51,7 +51,7 @@ export function useFirst<Item>(items: readonly Item[], first: number): [readonly
   const [limit, setLimit] = useState(first);
   const more = items.length > limit && (
     <button class="more" onClick={() => setLimit(limit + Math.max(first, 100))}>
-      Show more ({count(items.length - limit)} left)
+      {count(items.length - limit)} more
     </button>
   );
   return [items.slice(0, limit), more];

@@ -1,8 +1,11 @@
 import type { JSX } from 'preact';
+import { useMemo } from 'preact/hooks';
 import { readFields, readText } from '../../protocol/escape.js';
 import { readChange } from '../../protocol/events.js';
 import type { Events } from '../link/hooks.js';
+import { burstsOf } from '../model/bursts.js';
 import type { LoggedEvent } from '../model/event-log.js';
+import { count } from '../model/format.js';
 import { toneName } from '../model/tone.js';
 import { Empty, Failure, TokenLink, useFirst } from './card.js';
 import { Icon } from './icon.js';
@@ -25,7 +28,8 @@ export function Varbinds({ varbinds }: Pick<TrapText, 'varbinds'>): JSX.Element 
     <>
       {varbinds.map(([key, value], index) => (
         <span class="varbind" key={index}>
-          <span class="muted">{key}</span> <bdi>{value}</bdi>{' '}
+          <span class="muted">{key}&nbsp;=&nbsp;</span>
+          <bdi>{value}</bdi>{' '}
         </span>
       ))}
     </>
@@ -39,7 +43,7 @@ function described(event: LoggedEvent): [sign: JSX.Element, headline: string, de
   }
   if (event.prefix === 'HIST') {
     const { name, varbinds } = trapText(event);
-    return [<Icon name="chevron" />, name, <Varbinds varbinds={varbinds} />];
+    return [<Icon name="trap" />, name, <Varbinds varbinds={varbinds} />];
   }
   if (event.prefix === 'GAP') return [<Mark tone="UNKNOWN" />, 'Events lost', readText(event.text)];
   const [user = '', command = ''] = event.text.split(' ', 2);
@@ -57,19 +61,28 @@ interface Props extends Events {
 
 /** Changes, actions or traps, newest first. */
 export function EventList({ events, error, own, first, none }: Props): JSX.Element {
-  const [shown, more] = useFirst(events ?? [], first);
+  const [shown, more] = useFirst(
+    useMemo(() => burstsOf(events ?? []), [events]),
+    first,
+  );
   if (error !== undefined) return <Failure error={error} />;
   if (shown.length === 0) return <Empty>{events ? none : 'Loading…'}</Empty>;
   return (
     <>
       <ol class="events">
-        {shown.map((event) => {
+        {shown.map(({ event, others }) => {
           const [sign, headline, detail] = described(event);
           return (
             <li key={event.id}>
               {sign}
               <span class="event-head">
-                {event.token !== own && <TokenLink token={event.token} />} <span>{headline}</span>
+                {event.token !== own && (
+                  <span class="event-subject">
+                    <TokenLink token={event.token} />
+                    {others > 0 && <span class="muted"> and {count(others)} more</span>}
+                  </span>
+                )}{' '}
+                <span>{headline}</span>
               </span>
               <Time time={event.time} />
               <span class="event-detail">{detail}</span>

@@ -2,7 +2,7 @@ import { clearLine, createInterface, cursorTo, type Interface } from 'node:readl
 import { systemReason } from '../../daemon/system-error.js';
 import { formatAddress } from '../../protocol/address.js';
 import { commandNamed, splitRequest } from '../../protocol/commands.js';
-import { commonStart, completions, holdsSecret } from '../../protocol/completion.js';
+import { completions, holdsSecret } from '../../protocol/completion.js';
 import { CommandError } from '../../protocol/errors.js';
 import { safeJson } from '../../protocol/escape.js';
 import { printable } from '../mib/terminal.js';
@@ -76,10 +76,7 @@ export class Shell {
       removeHistoryDuplicates: true,
       completer: (line: string, done: (error: null, result: [string[], string]) => void) => {
         void completions(line, this.link).then(([found, word]) => {
-          // Readline compares with the letter case, so candidates keep the typed start until they can grow.
-          const grows = commonStart(found).length > word.length;
-          const ended = found.length === 1 && !line.includes(' ') ? [`${found[0]} `] : found;
-          done(null, [grows || found.length === 1 ? ended : found.map((each) => word + each.slice(word.length)), word]);
+          done(null, [found.length === 1 && !line.includes(' ') ? [`${found[0]} `] : found, word]);
         });
       },
     });

@@ -1,6 +1,7 @@
 import { parse } from 'csv-parse/sync';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
+import { burstsOf } from '../../applet/model/bursts.js';
 import { csvText } from '../../applet/model/csv.js';
 import { EventLog, readEventLine } from '../../applet/model/event-log.js';
 import { lengthOfTime, scaled } from '../../applet/model/format.js';
@@ -89,7 +90,8 @@ test('no cell of a CSV export can become a formula', () => {
 
 test('missed polls stay gaps in a graph', () => {
   const points = (times: number[]) => times.map((time) => [time, 1] as const);
-  expect(columnsOf([points([0, 10, 20, 60, 70]), points([0, 20, 60, 70])])).toEqual([
+  expect(columnsOf([points([0, 1, 2, 3, 13])], 10)[1]).not.toContain(null);
+  expect(columnsOf([points([0, 10, 20, 60, 70]), points([0, 20, 60, 70])], 0)).toEqual([
     [0, 10, 20, 30, 60, 70],
     [1, 1, 1, null, 1, 1],
     [1, null, 1, null, 1, 1],
@@ -121,4 +123,16 @@ test('figures are short', () => {
     '-1.25 Mbit/s',
   ]);
   expect([-5, 900, 3_720_000].map(lengthOfTime)).toEqual(['0s', '0s', '1h 2m']);
+});
+
+test('parts that follow their device out of sight are one change, and real faults are never folded', () => {
+  const changes = [
+    'a.x.if.2 UP UNREACHABLE',
+    'a.x UP UNREACHABLE',
+    'a.x.if.1 UP UNREACHABLE',
+    'a.y.if.1 UP DOWN',
+    'a.y.if.2 UP DOWN',
+  ];
+  const bursts = burstsOf(changes.map((change) => readEventLine(`CHANGE: 2026-01-01T00:00:00.000Z ${change}`)));
+  expect(bursts.map(({ event, others }) => `${event.token} ${others}`)).toEqual(['a.x 2', 'a.y.if.1 0', 'a.y.if.2 0']);
 });

@@ -113,7 +113,7 @@ function Query(props: Props): JSX.Element {
         {button('Next', 'GETNEXT')}
         {button('Walk', 'WALK')}
         {isTable && button('Table', 'TABLE')}
-        {!isTable && button('Set', 'SET')}
+        {(node.children.length === 0 || object !== node.facts.name) && button('Set', 'SET')}
         {running && (
           <button class="button" onClick={() => current.current?.abort(new Error('cancelled before the end'))}>
             Cancel
@@ -152,6 +152,9 @@ export function NodePage(props: Props): JSX.Element {
             </div>
           ))}
         </dl>
+        {paragraphs.length === 0 && facts.module && (
+          <footer>To see descriptions, put the file of {facts.module} in a folder under "mibs".</footer>
+        )}
       </section>
       <Query {...props} />
     </>

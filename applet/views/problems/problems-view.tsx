@@ -28,7 +28,7 @@ function Counts(): JSX.Element {
 }
 
 function RecentChanges(): JSX.Element {
-  const changes = useEvents({ command: 'CHANGES', pattern: 'ALL', limit: 100 });
+  const changes = useEvents({ command: 'CHANGES', pattern: 'ALL', limit: 2000 });
   return (
     <Card title="Recent changes">
       <EventList {...changes} first={8} none="Nothing has changed yet." />
@@ -49,7 +49,7 @@ export function ProblemsView(): JSX.Element {
   return (
     <div class="page">
       <Counts />
-      <div class="columns">
+      <div class="columns board">
         <div class="stack">
           <ProblemCards />
           <RecentChanges />

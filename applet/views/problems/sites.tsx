@@ -40,8 +40,9 @@ function Site({ site }: { site: TreeNode }): JSX.Element {
       <div class="chips">
         {shown.map((device) => (
           <a key={device.key} class={`chip ${toneClass(overallTone(device))}`} href={tokenHref(device.name)}>
-            <Mark tone={overallTone(device)} named />
+            <Mark tone={device.state?.status ?? 'UNKNOWN'} named />
             {device.label}
+            <ProblemCount node={device} />
           </a>
         ))}
         {devices.length > CHIPS && (

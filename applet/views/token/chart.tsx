@@ -54,7 +54,7 @@ function optionsFor({ unit, labels }: Plot, frame: HTMLElement, onCursor: (index
   return {
     width: frame.clientWidth,
     height: HEIGHT,
-    padding: [10, 12, 0, 0],
+    padding: [10, 22, 0, 0],
     legend: { show: false },
     cursor: { y: false, drag: { x: false, y: false } },
     hooks: { setCursor: [({ cursor }) => onCursor(cursor.idx ?? undefined)] },
@@ -72,7 +72,7 @@ function optionsFor({ unit, labels }: Plot, frame: HTMLElement, onCursor: (index
       {
         ...axis,
         size: 26,
-        space: 90,
+        space: 64,
         values: (_plot, times, _axis, _space, step) => times.map((time) => clockText(time, step)),
       },
       {

@@ -1,7 +1,7 @@
 import type { JSX } from 'preact';
 import { readFields } from '../../../protocol/escape.js';
 import type { TokenState } from '../../../protocol/state.js';
-import { parseDuration } from '../../../protocol/time.js';
+import { formatTime, parseDuration, parseTime } from '../../../protocol/time.js';
 import { useAnswer, useEvents } from '../../link/hooks.js';
 import { link } from '../../link/link.js';
 import { useChanges } from '../../model/changing.js';
@@ -16,22 +16,21 @@ import { Choice } from '../../parts/controls.js';
 import { EventList } from '../../parts/events.js';
 import { Time } from '../../parts/time.js';
 
-const RANGES = ['15m', '1h', '24h', '7d', '30d'];
+const RANGES = ['Auto', '1h', '24h', '7d', '30d'];
 const MOST_CHANGES = 2000;
 const REFRESH_MS = 15_000;
 
-function Timeline({
-  state,
-  changes,
-  length,
-}: {
+interface Props {
   state: TokenState;
-  changes: readonly LoggedEvent[];
-  length: number;
-}): JSX.Element {
+  /** The argument of SINCE. */
+  since: string;
+}
+
+function Timeline({ state, since, changes }: Props & { changes: readonly LoggedEvent[] }): JSX.Element {
   useChanges(clock);
   const to = link.phase === 'live' ? clock.now : link.lastHeard;
-  const from = to - length;
+  const from = parseTime(since, to) ?? to;
+  const length = Math.max(1, to - from);
   const share = (time: number): string => `${(100 * time) / length}%`;
   return (
     <>
@@ -54,10 +53,10 @@ function Timeline({
   );
 }
 
-function Availability({ state: { token, status }, range }: { state: TokenState; range: string }): JSX.Element {
+function Availability({ state: { token, status }, since }: Props): JSX.Element {
   const uptime = useAnswer(
-    (signal) => link.ask(`UPTIME ${token} SINCE ${range}`, { signal }),
-    [token, status, range],
+    (signal) => link.ask(`UPTIME ${token} SINCE ${since}`, { signal }),
+    [token, status, since],
     REFRESH_MS,
   );
   const [line = ''] = uptime.value ?? [];
@@ -75,18 +74,26 @@ function Availability({ state: { token, status }, range }: { state: TokenState; 
   );
 }
 
+/** The argument of SINCE. "Auto" is a day, or all that is known of a token younger than that. */
+function sinceOf(range: string, { since }: TokenState, changes: readonly LoggedEvent[]): string {
+  if (range !== 'Auto') return range;
+  const firstKnown = Math.min(since, changes.at(-1)?.time ?? since, clock.now);
+  return firstKnown > (parseTime('24h', clock.now) ?? 0) ? formatTime(firstKnown) : '24h';
+}
+
 export function HistoryCard({ state }: { state: TokenState }): JSX.Element {
-  const range = RANGES.find((known) => known === route.query.range) ?? '1h';
+  const chosen = RANGES.find((known) => known === route.query.range) ?? 'Auto';
   // Not limited to the range: the last change before it says what the range began with.
   const changes = useEvents({ command: 'CHANGES', pattern: state.token, limit: MOST_CHANGES });
+  const since = sinceOf(chosen, state, changes.events ?? []);
   const ranges = (
-    <Choice label="Range" options={RANGES} value={range} onChoose={(each) => route.refine({ range: each })} />
+    <Choice label="Range" options={RANGES} value={chosen} onChoose={(each) => route.refine({ range: each })} />
   );
   return (
     <Card title="History" tools={ranges}>
       <div class="padded">
-        <Availability state={state} range={range} />
-        <Timeline state={state} changes={changes.events ?? []} length={parseDuration(range) ?? 0} />
+        <Availability state={state} since={since} />
+        <Timeline state={state} changes={changes.events ?? []} since={since} />
       </div>
       <EventList {...changes} own={state.token} first={6} none="Its status has not changed." />
     </Card>

@@ -5,6 +5,7 @@ import { readText } from '../../../protocol/escape.js';
 import type { TokenState } from '../../../protocol/state.js';
 import { link } from '../../link/link.js';
 import { clock } from '../../model/clock.js';
+import { withUnit } from '../../model/format.js';
 import { Card } from '../../parts/card.js';
 import { Icon } from '../../parts/icon.js';
 import { Time } from '../../parts/time.js';
@@ -46,11 +47,13 @@ export function Informationals({ state: { token, informationals } }: { state: To
       <ul class="probes">
         {informationals.map((name) => {
           const { busy, value, error, time } = probes.get(name) ?? {};
+          const friendly = withUnit(name, value ?? '');
           return (
             <li key={name}>
               <span class="muted">{name}</span>
               <span class={error !== undefined ? 'failed' : value ? '' : 'faint'}>
                 {error ?? (value === '' ? 'empty' : (value ?? '–'))}
+                {friendly && <span class="muted"> ({friendly})</span>}
               </span>
               {time === undefined ? <span /> : <Time time={time} />}
               <button

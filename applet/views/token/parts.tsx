@@ -5,8 +5,9 @@ import { tokenHref } from '../../model/route.js';
 import type { TreeNode } from '../../model/token-tree.js';
 import { toneClass, toneName, toneOf, TONES } from '../../model/tone.js';
 import { Card, useFirst } from '../../parts/card.js';
-import { Mark, ProblemCount } from '../../parts/status.js';
-import { Age } from '../../parts/time.js';
+import { PartRow } from '../../parts/part-row.js';
+import { Mark } from '../../parts/status.js';
+import { DevicesCard } from '../tokens/devices.js';
 
 const SITE = 1;
 const KIND = 3;
@@ -37,7 +38,7 @@ function PortGrid({ group }: { group: TreeNode }): JSX.Element {
       <div class="faceplate">
         {rows.map(({ title, ports: cells }, index) => (
           <div key={index}>
-            <span class="muted">{title || (rows.length > 1 ? 'Other' : '')}</span>
+            {(title !== '' || rows.length > 1) && <span class="muted">{title || 'Other'}</span>}
             <div class={title === '' ? 'ports named' : 'ports'}>
               {cells.map(([label, port]) => (
                 <Port key={port.key} label={label} port={port} />
@@ -51,36 +52,16 @@ function PortGrid({ group }: { group: TreeNode }): JSX.Element {
   );
 }
 
-function PartList({
-  title,
-  owner,
-  parts,
-}: {
-  title: string;
-  owner: TreeNode;
-  parts: readonly TreeNode[];
-}): JSX.Element {
+function PartList({ owner, parts }: { owner: TreeNode; parts: readonly TreeNode[] }): JSX.Element {
   const [shown, more] = useFirst(parts, 50);
   return (
-    <Card title={title} note={count(parts.length)}>
+    <Card title="Parts" note={count(parts.length)}>
       <ul class="parts">
-        {shown.map(
-          (part) =>
-            part.state && (
-              <li key={part.key}>
-                <a href={tokenHref(part.name)}>
-                  <Mark tone={toneOf(part.state)} named />
-                  <span class="token">{part.name.slice(owner.name.length + 1)}</span>
-                  <span class="description">{part.state.description}</span>
-                  <span class="reason">{part.state.reason}</span>
-                  <span>
-                    <ProblemCount node={part} />
-                  </span>
-                  <Age since={part.state.since} />
-                </a>
-              </li>
-            ),
-        )}
+        {shown.map((part) => (
+          <PartRow key={part.key} node={part} label={part.name.slice(owner.name.length + 1)}>
+            {part.state?.reason}
+          </PartRow>
+        ))}
       </ul>
       {more}
     </Card>
@@ -89,6 +70,7 @@ function PartList({
 
 /** What lies under a token: a site's devices, or a device's ports and other parts. */
 export function Parts({ node }: { node: TreeNode }): JSX.Element {
+  if (node.depth === SITE) return <DevicesCard sites={[node]} />;
   const isPorts = (group: TreeNode): boolean => group.depth === KIND && group.label === 'if';
   const ports = [node, ...node.children].find(isPorts);
   const others = node.children
@@ -97,7 +79,7 @@ export function Parts({ node }: { node: TreeNode }): JSX.Element {
   return (
     <>
       {ports && <PortGrid group={ports} />}
-      {others.length > 0 && <PartList title={node.depth === SITE ? 'Devices' : 'Parts'} owner={node} parts={others} />}
+      {others.length > 0 && <PartList owner={node} parts={others} />}
     </>
   );
 }

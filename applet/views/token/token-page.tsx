@@ -70,11 +70,11 @@ export function TokenPage({ token }: { token: string }): JSX.Element {
         <>
           <Graphs state={state} />
           <div class="columns even">
-            <HistoryCard state={state} />
             <div class="stack">
-              <Informationals state={state} />
+              <HistoryCard state={state} />
               <TrapsCard state={state} below={node.hasChildren} />
             </div>
+            <Informationals state={state} />
           </div>
         </>
       )}

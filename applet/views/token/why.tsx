@@ -3,7 +3,7 @@ import { readFields } from '../../../protocol/escape.js';
 import type { TokenState } from '../../../protocol/state.js';
 import { useAnswer } from '../../link/hooks.js';
 import { link } from '../../link/link.js';
-import { counted, inWords, scaled } from '../../model/format.js';
+import { counted, inWords, withUnit } from '../../model/format.js';
 import { toneClass, toneName, toneOf } from '../../model/tone.js';
 import { Failure, TokenLink } from '../../parts/card.js';
 import { Age, Time } from '../../parts/time.js';
@@ -11,6 +11,7 @@ import { Age, Time } from '../../parts/time.js';
 const REFRESH_MS = 5000;
 /** The lines of WHY that the sentences say already, from the feed. */
 const SAID = /^(token|status|since|reason|previous|flags|cause|last(Status|Seen|Reason)|(ack|maintenance)[A-Z]\w+)$/;
+const READING = /^(value|threshold)\./;
 const ISO_TIME = /^\d{4}-\d\d-\d\dT[\d:.]+Z$/;
 
 /** The names of readings stay as the MIB and the config spell them. */
@@ -23,7 +24,7 @@ function factName(key: string): string {
 
 function factValue(key: string, value: string): JSX.Element | string {
   if (ISO_TIME.test(value)) return <Time time={Date.parse(value)} />;
-  if (/(Bps|\.speed)$/.test(key) && /^value/.test(key) && /^[\d.]+$/.test(value)) return scaled(Number(value), 'bit/s');
+  if (key.startsWith('value.')) return withUnit(factName(key), value) ?? value;
   return key.endsWith('Ms') ? `${value} ms` : value;
 }
 
@@ -64,7 +65,10 @@ function Circumstances({ state }: { state: TokenState }): JSX.Element {
 export function Why({ state }: { state: TokenState }): JSX.Element {
   const { token, status, previous, reason, since } = state;
   const why = useAnswer((signal) => link.ask(`WHY ${token}`, { signal }), [token, status], REFRESH_MS);
-  const facts = (why.value ?? []).flatMap(readFields).filter(([key]) => !SAID.test(key));
+  const facts = (why.value ?? [])
+    .flatMap(readFields)
+    .filter(([key]) => !SAID.test(key))
+    .sort(([a], [b]) => Number(READING.test(b)) - Number(READING.test(a)));
   return (
     <section class={`card why ${toneClass(toneOf(state))}`} aria-label="Why">
       <div class="why-words">

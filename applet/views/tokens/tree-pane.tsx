@@ -1,17 +1,26 @@
 import type { JSX } from 'preact';
 import { useLayoutEffect, useMemo, useState } from 'preact/hooks';
+import { toSegment } from '../../../protocol/token.js';
 import { link } from '../../link/link.js';
-import { counted } from '../../model/format.js';
+import { count, counted } from '../../model/format.js';
 import { hrefOf, route } from '../../model/route.js';
 import { searchTokens, unfolded } from '../../model/token-search.js';
 import type { TreeNode } from '../../model/token-tree.js';
 import { toneName, toneOf, TONES, totalOf } from '../../model/tone.js';
 import { SearchBox } from '../../parts/controls.js';
+import { Icon } from '../../parts/icon.js';
 import { Mark, ProblemCount } from '../../parts/status.js';
 import { Tree, type TreeRow } from '../../parts/tree.js';
 
 /** With more sites than this, they start folded. */
 const FEW_SITES = 8;
+
+/** A port's description starts with its name, which the row shows already. */
+function noteOn({ state, label, children }: TreeNode): string {
+  if (!state) return count(children.length);
+  const [name = '', rest = ''] = state.description.split(/: (.*)/s);
+  return toSegment(name) === label ? rest : state.description;
+}
 
 export function TreePane({ selected }: { selected: TreeNode | undefined }): JSX.Element {
   const { root } = link.tree;
@@ -36,9 +45,9 @@ export function TreePane({ selected }: { selected: TreeNode | undefined }): JSX.
     href: hrefTo(node),
     content: (
       <>
-        {node.state && <Mark tone={toneOf(node.state)} named />}
+        {node.state ? <Mark tone={toneOf(node.state)} named /> : <Icon name="group" />}
         <span class="tree-label">{searching ? node.name : node.label}</span>
-        <span class="description">{node.state ? node.state.description : node.children.length}</span>
+        <span class="description">{noteOn(node)}</span>
         <ProblemCount node={node} />
       </>
     ),

@@ -15,7 +15,7 @@ function TrapDetail({ trap, onClose }: { trap: LoggedEvent; onClose(): void }): 
       <header>
         <h2>{name}</h2>
         <span class="card-note">
-          <TokenLink token={trap.token} /> from {from} at {formatTime(trap.time)}
+          <TokenLink token={trap.token} /> from {from} at <time>{formatTime(trap.time)}</time>
         </span>
         <button class="button quiet small" aria-label="Close" onClick={onClose}>
           <Icon name="close" />
