@@ -5,7 +5,7 @@ import type { Core } from '../daemon/core.js';
 import { type CronJob, cronJob } from '../daemon/cron.js';
 import { formatAddress } from '../protocol/address.js';
 import { deviceOf } from '../protocol/token.js';
-import { SnmpManager } from '../snmp/index.js';
+import { SnmpManager, type Varbind } from '../snmp/index.js';
 import { AddressBook } from './address-book.js';
 import { type Catalog, compileCatalog } from './catalog.js';
 import type { CmsdConfig } from './config.js';
@@ -89,6 +89,11 @@ export class Fleet implements Component<CmsdConfig>, Surroundings {
     else this.ownership.pollElsewhere(config.name);
   }
 
+  /** The token of the part or service that a trap's varbinds are about. */
+  tokenConcerned({ device, token }: Listing, varbinds: readonly Varbind[]): string | undefined {
+    return device ? device.tokenConcerned(varbinds)?.token : this.ownership.tokenConcerned?.(token, varbinds);
+  }
+
   async mayAct(listing: Listing): Promise<boolean> {
     return (await this.ownership.mayAct(listing.config.name)) && listing.device !== undefined;
   }
@@ -120,8 +125,11 @@ export class Fleet implements Component<CmsdConfig>, Surroundings {
   pollNeighbours({ config, reach }: Device): void {
     const parents = reach.isOut ? [] : config.parents.flatMap((name) => this.named(name) ?? []);
     const children = this.children.get(config.name.toLowerCase()) ?? [];
-    for (const { device, config: neighbour } of [...parents.filter(({ device }) => device?.reach.isOut), ...children]) {
-      if (device) device.loop.after(0);
+    for (const { device, config: neighbour } of [
+      ...parents.filter(({ device }) => device?.reach.isOut ?? true),
+      ...children,
+    ]) {
+      if (device) this.scheduler.admit(device);
       else this.ownership.pollElsewhere(neighbour.name);
     }
   }

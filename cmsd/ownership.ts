@@ -1,5 +1,6 @@
 import type { Pattern } from '../protocol/pattern.js';
 import type { TokenState } from '../protocol/state.js';
+import type { Varbind } from '../snmp/index.js';
 
 /** What a fresh look at a parent found. */
 export interface ParentReport {
@@ -22,6 +23,10 @@ export interface Ownership {
   askParent(name: string): Promise<ParentReport>;
   /** There is reason to poll a device that is not ours. */
   pollElsewhere(name: string): void;
+  /** A device of ours may have other parts than before. */
+  noteDiscovery?(name: string): void;
+  /** The part of a device that is not ours that a trap's varbinds are about. */
+  tokenConcerned?(device: string, varbinds: readonly Varbind[]): string | undefined;
   /** The tokens of other members that match, for groups. */
   foreign?(pattern: Pattern): Iterable<TokenState>;
 }

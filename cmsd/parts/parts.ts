@@ -110,6 +110,7 @@ export class Parts implements Siblings {
     const later = this.namesakes(monitor.part.kind);
     for (const other of later.slice(later.indexOf(monitor) + 1)) other.rediscover();
     this.tidyDue = true;
+    this.host.onDiscovery();
   }
 
   private namesakes(kind: string): PartMonitor[] {
@@ -151,7 +152,11 @@ export class Parts implements Siblings {
           judgeUnreadable(host.table, tokens, `cannot be read: ${failure.message}`);
         for (const monitor of monitors) monitor.rediscover();
       } else if (mayLinger && tokens.length > 0 && (isStarting || !monitors.some(({ rows }) => rows))) {
-        judgeUnreadable(host.table, tokens, 'the device no longer lists it');
+        const reason = isStarting
+          ? 'the device has just started, and does not list it yet'
+          : 'the device no longer lists it';
+        if (isStarting) for (const token of tokens) host.table.judge(token, 'UNKNOWN', reason, host.token.token);
+        else judgeUnreadable(host.table, tokens, reason);
         for (const monitor of monitors) monitor.rediscover();
         lingering = true;
       } else for (const token of tokens) host.table.remove(token);

@@ -34,7 +34,7 @@ function store(values: RowValues, input: Input, varbinds: readonly Varbind[], ag
 /** A part with one token, such as `cpu`: scalars, or columns combined. It is a table of one row. */
 class SingleSource implements Source {
   outdated: boolean = false;
-  private readonly oids: readonly Oid[];
+  readonly oids: readonly Oid[];
 
   constructor(
     private readonly agent: Agent,

@@ -1,4 +1,4 @@
-import type { SnmpError, Varbind } from '../../snmp/index.js';
+import type { Oid, SnmpError, Varbind } from '../../snmp/index.js';
 import type { RowValues } from './row-values.js';
 
 /** Where one part's rows are on one device, as a discovery found them. */
@@ -6,6 +6,8 @@ export interface Source {
   readonly values: RowValues;
   /** The latest read showed that rows have come or gone. */
   readonly outdated: boolean;
+  /** The instances that a single part is made of. */
+  readonly oids?: readonly Oid[];
   /** Reads the polled values. Rejects if it read nothing, and resolves to the error if it read only some. */
   read(withUptime: boolean): Promise<SnmpError | undefined>;
   /** After a partial read: whether the row lacks a value that its status may depend on. */
@@ -33,4 +35,6 @@ export interface Discovery {
   rows: FoundRow[];
   /** Why rows may be missing. */
   partial: SnmpError | undefined;
+  /** The agent fell silent in a column of names. */
+  namesCut?: boolean;
 }

@@ -21,6 +21,21 @@ export interface TableShape {
   factColumns: readonly Oid[];
 }
 
+export type TableObjects = Pick<Part, 'entries' | 'indexColumn'>;
+
+/** The index of the table's row that a trap's varbind is about. */
+export function indexConcerned(table: TableObjects, { oid, value }: Varbind): number | string | undefined {
+  for (const entry of table.entries) {
+    if (!oid.startsWith(entry)) continue;
+    const dot = oid.indexOf('.', entry.length);
+    const column = dot < 0 ? oid : oid.slice(0, dot);
+    // Some agents send ifIndex with no instance, or a wrong one. Its value is always right.
+    if (column === table.indexColumn && typeof value === 'number') return value;
+    return dot < 0 ? undefined : oid.slice(dot + 1);
+  }
+  return undefined;
+}
+
 /** The rows of a table. Its `cell` method is the hot path of the whole daemon: it must allocate nothing. */
 export class TableSource implements Source, SweepVisitor {
   outdated: boolean = false;
@@ -136,17 +151,10 @@ export class TableSource implements Source, SweepVisitor {
     return this.shape.index.textOf(row);
   }
 
-  rowConcerned({ oid, value }: Varbind): number {
-    const { index } = this.shape;
-    for (const entry of this.part.entries) {
-      if (!oid.startsWith(entry)) continue;
-      const dot = oid.indexOf('.', entry.length);
-      const column = dot < 0 ? oid : oid.slice(0, dot);
-      // Some agents send ifIndex with no instance, or a wrong one. Its value is always right.
-      if (column === this.part.indexColumn && typeof value === 'number') return index.findArc(value, 0);
-      return dot < 0 ? -1 : index.findText(oid.slice(dot + 1));
-    }
-    return -1;
+  rowConcerned(varbind: Varbind): number {
+    const index = indexConcerned(this.part, varbind);
+    if (index === undefined) return -1;
+    return typeof index === 'number' ? this.shape.index.findArc(index, 0) : this.shape.index.findText(index);
   }
 
   private discontinuity(row: number): number {

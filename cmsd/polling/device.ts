@@ -24,6 +24,8 @@ const LONGEST_LEAST_SPAN_MS = 5000;
 const SECOND_LOOK_MS = 5000;
 /** A device that has just started may not list all its parts yet. */
 const STARTING_MS = 300_000;
+/** Net-SNMP, for one, gives no processor load in its first minute. */
+const STARTING_REDISCOVERY_MS = 70_000;
 const LONGEST_DESCRIPTION = 500;
 
 /** One monitored device: it runs its polls, and hands what they find to its reachability, parts and services. */
@@ -93,6 +95,10 @@ export class Device implements Host, Job {
 
   requireActive(): void {
     this.ending.signal.throwIfAborted();
+  }
+
+  onDiscovery(): void {
+    this.fleet.ownership.noteDiscovery?.(this.config.name);
   }
 
   /** Follows the fleet's catalog, in which `config` stands for this device. True when that calls for a poll. */
@@ -213,7 +219,7 @@ export class Device implements Host, Job {
 
   private async describe(agent: Agent): Promise<void> {
     this.describedEpoch = agent.epoch;
-    if (agent.startedWithin(STARTING_MS)) this.rediscoverAt = performance.now() + STARTING_MS;
+    if (agent.startedWithin(STARTING_MS)) this.rediscoverAt = performance.now() + STARTING_REDISCOVERY_MS;
     if (this.config.description !== undefined) return;
     try {
       const [sysDescr] = await agent.session.get([SYSTEM_OBJECTS.sysDescr]);

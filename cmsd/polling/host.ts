@@ -19,4 +19,6 @@ export interface Host {
   changes: number;
   /** Throws once the device has been given up, so that a poll under way touches no token. */
   requireActive(): void;
+  /** One of its parts has been looked for anew. */
+  onDiscovery(): void;
 }

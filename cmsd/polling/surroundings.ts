@@ -1,6 +1,7 @@
 import type { Core } from '../../daemon/core.js';
 import type { SnmpManager } from '../../snmp/index.js';
 import type { Catalog } from '../catalog.js';
+import type { Ownership } from '../ownership.js';
 import type { Programs } from '../services/programs.js';
 import type { Device } from './device.js';
 import type { Parent } from './reachability.js';
@@ -14,6 +15,7 @@ export interface Surroundings {
   readonly tally: Tally;
   readonly catalog: Catalog;
   readonly mibsLoading: boolean;
+  readonly ownership: Ownership;
   parentsOf(device: Device): Parent[];
   /** The device fell silent or came back, so those around it may have too. */
   pollNeighbours(device: Device): void;

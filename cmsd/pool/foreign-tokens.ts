@@ -3,7 +3,7 @@ import { isForeign, type News } from '../../daemon/journal/news.js';
 import type { Pattern } from '../../protocol/pattern.js';
 import type { TokenState } from '../../protocol/state.js';
 import { deviceOf } from '../../protocol/token.js';
-import type { SavedTokens } from './saved-tokens.js';
+import type { SavedState } from './saved-state.js';
 
 const TICK_MS = 250;
 /** A token's removal makes no event, so all are read again this often. */
@@ -12,7 +12,7 @@ const REREAD_MS = 60_000;
 const DISCOVERY_MS = 1000;
 
 export interface ForeignSource {
-  saved: SavedTokens | undefined;
+  saved: SavedState | undefined;
   /** False once the database has been away for a lease. */
   isCurrent: boolean;
 }
@@ -128,7 +128,7 @@ export class ForeignTokens {
     this.reading = false;
   }
 
-  private async readAll(saved: SavedTokens, group: string, watch: Watch): Promise<void> {
+  private async readAll(saved: SavedState, group: string, watch: Watch): Promise<void> {
     const ready =
       watch.ready || this.core.tokens.get(group)?.lastSeen !== undefined || (await this.isPolled(saved, watch));
     if (!ready) return;
@@ -142,7 +142,7 @@ export class ForeignTokens {
   }
 
   /** Until the devices that it looks at have been polled, a new group cannot know which members it has. */
-  private async isPolled(saved: SavedTokens, watch: Watch): Promise<boolean> {
+  private async isPolled(saved: SavedState, watch: Watch): Promise<boolean> {
     if (watch.polledSince === undefined) {
       const mayMatch = (device: string): boolean =>
         watch.patterns.some(

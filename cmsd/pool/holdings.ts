@@ -6,7 +6,7 @@ import type { Token } from '../../daemon/tokens/token.js';
 import type { TokenState } from '../../protocol/state.js';
 import { deviceOf } from '../../protocol/token.js';
 import type { Leases } from './leases.js';
-import { SavedTokens } from './saved-tokens.js';
+import { SavedState } from './saved-state.js';
 import { shareOut } from './shares.js';
 
 const UNITS_PER_READ = 50;
@@ -81,7 +81,7 @@ export class Holdings {
     const { leases, core } = this;
     const { tenure } = leases;
     const saved = new Map(units.map((unit): [string, TokenState[]] => [unit, []]));
-    for (const state of await new SavedTokens(this.store.shared).under(units)) {
+    for (const state of await new SavedState(this.store.shared).under(units)) {
       saved.get(deviceOf(state.token).toLowerCase())?.push(state);
     }
     if (leases.tenure !== tenure || !leases.isCertain) return false;

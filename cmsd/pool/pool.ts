@@ -6,6 +6,7 @@ import { counter, type Stat } from '../../daemon/stats.js';
 import type { Token } from '../../daemon/tokens/token.js';
 import type { Pattern } from '../../protocol/pattern.js';
 import type { TokenState } from '../../protocol/state.js';
+import type { Varbind } from '../../snmp/index.js';
 import type { CmsdConfig } from '../config.js';
 import type { Fleet } from '../fleet.js';
 import type { Groups } from '../groups/groups.js';
@@ -13,14 +14,22 @@ import type { Ownership, ParentReport } from '../ownership.js';
 import { type ForeignSource, ForeignTokens } from './foreign-tokens.js';
 import { Membership, type Terms } from './membership.js';
 import { MaintenanceOrders } from './orders.js';
-import { ParentCalls } from './parent-calls.js';
-import { SavedTokens } from './saved-tokens.js';
+import { MemberCalls } from './member-calls.js';
+import { PartDirectory } from './part-directory.js';
+import { SavedState } from './saved-state.js';
 
 /** A record's key may go on after the token with a space. */
 const UNIT = /^[\w-]+\.[\w-]*/;
 /** Time for a dead owner's successor to be found, and to confirm a failure. */
 const PATIENCE_LEASES = 2;
 const PATIENCE_MS = 30_000;
+
+interface Joined {
+  saved: SavedState;
+  membership: Membership;
+  calls: MemberCalls;
+  directory: PartDirectory;
+}
 
 /** A cmsd's share of its site: ties the leases to the fleet, the groups and the journal. */
 export class Pool implements Component<CmsdConfig>, Ownership {
@@ -30,7 +39,7 @@ export class Pool implements Component<CmsdConfig>, Ownership {
   private terms: Terms | undefined;
   private groupPatterns: ReadonlyMap<string, readonly Pattern[]> = new Map();
   /** Absent until the store has been opened. */
-  private joined: { store: SpoolingStore; membership: Membership; calls: ParentCalls } | undefined;
+  private joined: Joined | undefined;
   /** The parents that did not answer when their owners last said. */
   private readonly fallen: Map<string, ParentReport> = new Map();
   private readonly stopListening: () => void;
@@ -44,7 +53,7 @@ export class Pool implements Component<CmsdConfig>, Ownership {
     this.site = core.identity.name.toLowerCase();
     this.orders = new MaintenanceOrders(core);
     const source = (): ForeignSource => ({
-      saved: this.joined && new SavedTokens(this.joined.store.shared),
+      saved: this.joined?.saved,
       isCurrent: this.joined?.membership.leases.isCertain ?? false,
     });
     this.others = new ForeignTokens(core, source, () => groups.refresh());
@@ -99,6 +108,15 @@ export class Pool implements Component<CmsdConfig>, Ownership {
     this.joined?.calls.poll(this.unitOf(name));
   }
 
+  noteDiscovery(name: string): void {
+    const device = this.fleet.named(name)?.device;
+    if (device) this.joined?.directory.noteDiscovery(device);
+  }
+
+  tokenConcerned(device: string, varbinds: readonly Varbind[]): string | undefined {
+    return this.joined?.directory.tokenConcerned(device, varbinds);
+  }
+
   foreign(pattern: Pattern): Iterable<TokenState> {
     return this.others.matching(pattern);
   }
@@ -138,12 +156,21 @@ export class Pool implements Component<CmsdConfig>, Ownership {
         this.others.unwatch(unit);
       },
     };
+    const saved = new SavedState(store.shared);
+    const directory = new PartDirectory(core, saved, (unit) => calls.discovered(unit));
     const membership = new Membership(core, store, this.member, terms, worker, () => this.orders.catchUp());
-    const calls = new ParentCalls(store.shared, {
+    const calls: MemberCalls = new MemberCalls(store.shared, {
       poll: (unit) => fleet.named(this.nameOf(unit))?.device?.pollSoon(),
+      discovered: (unit) => directory.refresh(unit),
       vouch: (unit) => fleet.named(this.nameOf(unit))?.device?.vouch(),
     });
-    this.joined = { store, membership, calls };
+    this.joined = { saved, membership, calls, directory };
+    // What was announced while this member was away is read at once, and again when the others' spools are in.
+    const catchUp = (): void => {
+      for (const delay of [0, terms.lease]) setTimeout(() => void directory.readAll(), delay).unref();
+    };
+    store.shared.database.listen((payload) => payload === undefined && !store.shared.database.away && catchUp());
+    catchUp();
     membership.configure(terms);
   }
 

@@ -68,7 +68,7 @@ export class Intake {
     const { text, data, varbinds } = this.reader.read(notification, from, listings[0]?.config.charset);
     const sender = listings.length > 1 ? likeliest(listings, notification, varbinds) : listings[0];
     const changes = sender && alarms.changesFor(sender, trapOid, varbinds);
-    const part = sender?.device?.tokenConcerned(varbinds)?.token ?? changes?.[0]?.token;
+    const part = (sender && fleet.tokenConcerned(sender, varbinds)) ?? changes?.[0]?.token;
     const kept = core.journal.append({
       time,
       kind: 'trap',

@@ -54,7 +54,7 @@ describe.skipIf(lacksPostgres)('across the members of a pool', () => {
     await device.linkTrap(judge.trapPort, 1);
     await expect.poll(() => master.status(port)).toBe('DOWN');
     await expect.poll(() => reasonOf(master, 'ams.uplinks')).toMatch(/^DOWN 5 of 6/);
-    expect(await master.ask(`HISTORY ${port}`)).toHaveLength(1);
+    expect(await master.ask(`HISTORY ${port}`)).toEqual([expect.stringContaining(`${port} linkDown`)]);
     expect(await master.send(`START ${port}`)).toEqual(['OK.']);
     await expect.poll(() => master.status('ams.uplinks')).toBe('UP');
 

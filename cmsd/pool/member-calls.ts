@@ -8,6 +8,7 @@ const GATHER_MS = 20;
 
 type Message =
   | { poll: string }
+  | { discovered: string }
   | { ask: string; id: string }
   /** JSON has no Infinity, so `steadyMs` travels as null then. */
   | { answer: Omit<ParentReport, 'steadyMs'> & { steadyMs: number | null }; id: string };
@@ -15,12 +16,14 @@ type Message =
 /** What a member does for the others, with the units that it holds. */
 export interface Host {
   poll(unit: string): void;
+  /** The unit's owner has saved its parts anew. */
+  discovered(unit: string): void;
   /** Undefined when the unit is not here. */
   vouch(unit: string): Promise<ParentReport> | undefined;
 }
 
 /** Members' requests to each other, as PostgreSQL notifications. One that is lost only costs time. */
-export class ParentCalls {
+export class MemberCalls {
   private readonly waiting: Map<string, (report: ParentReport | undefined) => void> = new Map();
   /** By unit: the question that has yet to be sent, which all who ask meanwhile share. */
   private readonly unsent: Map<string, Promise<ParentReport | undefined>> = new Map();
@@ -54,6 +57,10 @@ export class ParentCalls {
   poll(unit: string): void {
     this.polls.add(unit);
     this.sending ??= this.flush();
+  }
+
+  discovered(unit: string): void {
+    this.send({ discovered: unit });
   }
 
   private get prefix(): string {
@@ -99,6 +106,8 @@ export class ParentCalls {
     const message = JSON.parse(json) as Message;
     if ('poll' in message) {
       this.host.poll(message.poll);
+    } else if ('discovered' in message) {
+      this.host.discovered(message.discovered);
     } else if ('answer' in message) {
       this.waiting.get(message.id)?.({ ...message.answer, steadyMs: message.answer.steadyMs ?? Infinity });
     } else if (!this.answering.has(message.id)) {

@@ -3,8 +3,8 @@ import { fromColumn } from '../../daemon/journal/postgres/text.js';
 import type { Pattern } from '../../protocol/pattern.js';
 import type { TokenState } from '../../protocol/state.js';
 
-/** The tokens as their owners last committed them. Unlike `readRecords`, a failure is never taken for "none". */
-export class SavedTokens {
+/** Tokens and records as their owners last committed them. Unlike `readRecords`, a failure is never taken for "none". */
+export class SavedState {
   constructor(private readonly shared: SharedJournal) {}
 
   /** Each unit's own token, and all under it. */
@@ -18,11 +18,8 @@ export class SavedTokens {
     );
   }
 
-  named(keys: readonly string[]): Promise<TokenState[]> {
-    return this.select(
-      "SELECT value FROM icms.records WHERE journal = $1 AND space = 'token' AND slot = ANY ($2)",
-      keys,
-    );
+  async named(keys: readonly string[]): Promise<TokenState[]> {
+    return (await this.records('token', keys)).map(({ value }) => JSON.parse(value) as TokenState);
   }
 
   matching(pattern: Pattern): Promise<TokenState[]> {
@@ -30,6 +27,15 @@ export class SavedTokens {
       "SELECT value FROM icms.records WHERE journal = $1 AND space = 'token' AND slot LIKE $2",
       pattern.key.replace(/[\\%_]/g, '\\$&').replaceAll('*', '%'),
     );
+  }
+
+  async records(space: string, keys: readonly string[]): Promise<{ key: string; value: string }[]> {
+    const { database, row } = this.shared;
+    const rows = await database.read<{ key: string; value: string }>(
+      'SELECT key, value FROM icms.records WHERE journal = $1 AND space = $2 AND slot = ANY ($3)',
+      [row.journal, space, keys],
+    );
+    return rows.map(({ key, value }) => ({ key, value: fromColumn(value) }));
   }
 
   private async select(sql: string, wanted: unknown): Promise<TokenState[]> {
