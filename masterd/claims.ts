@@ -19,7 +19,7 @@ interface Claim {
 /** What a restarted master knows of a source before it answers. */
 export interface SavedSource {
   member?: string | undefined;
-  sites: (FeedSite & { overruled: boolean })[];
+  sites: (FeedSite & { overruled: boolean; lostAt?: number | undefined })[];
 }
 
 export function savedSourceKey(address: string): string {
@@ -68,10 +68,11 @@ export class Claims {
 
   restore(source: Source, saved: SavedSource): void {
     source.member = saved.member;
-    for (const { overruled, ...origin } of saved.sites) {
+    for (const { overruled, lostAt, ...origin } of saved.sites) {
       this.decide(source, origin);
       const site = this.siteOf(origin.site);
       if (site) site.overruled ||= overruled;
+      if (lostAt !== undefined && site?.holders.has(source)) site.restoreLoss(lostAt);
     }
   }
 
@@ -202,7 +203,7 @@ export class Claims {
   }
 
   private save(source: Source): void {
-    const sites = this.heldBy(source).map(({ origin, overruled }) => ({ ...origin, overruled }));
+    const sites = this.heldBy(source).map(({ origin, overruled, lostAt }) => ({ ...origin, overruled, lostAt }));
     const saved: SavedSource = { member: source.member, sites };
     this.core.journal.put(SOURCE_SPACE, savedSourceKey(source.address), JSON.stringify(saved));
   }

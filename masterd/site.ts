@@ -11,6 +11,8 @@ export class Site {
   readonly holders: Map<Source, TokenState | undefined> = new Map();
   /** The site's token shows this master's verdict on the link, not what a source says. */
   overruled: boolean = false;
+  /** When it was last heard, while it is lost. This is saved once, in place of each token that turned UNKNOWN. */
+  lostAt: number | undefined;
   /** No status is older than the return of the link. */
   private heardSince: number = 0;
   private readonly pool: PoolShares | undefined;
@@ -43,6 +45,7 @@ export class Site {
     if (!this.holders.has(source)) return;
     if (state.token === this.name) {
       this.holders.set(source, state);
+      this.lostAt = undefined;
       this.judge();
     } else if (this.pool) {
       this.pool.take(source, state);
@@ -77,11 +80,20 @@ export class Site {
     const seenAt = source.link.lastHeard;
     this.holders.set(source, undefined);
     this.seen = undefined;
+    if ([...this.holders.keys()].every((holder) => !holder.isHeard)) this.lostAt ??= seenAt || this.core.lastAlive;
     this.judge();
     if (this.pool) return this.pool.release(source, seenAt);
     const reason = `the poller of ${this.name} cannot be heard`;
     for (const token of this.core.tokens.descendants(this.name))
       this.core.tokens.markStale(token, seenAt, reason, this.name);
+  }
+
+  /** Restored tokens count as seen until this master stopped, which is too late if the site was lost by then. */
+  restoreLoss(lostAt: number): void {
+    this.lostAt = lostAt;
+    for (const { lastSeen } of this.core.tokens.descendants(this.name)) {
+      if (lastSeen) lastSeen.at = Math.min(lastSeen.at, Math.max(lostAt, lastSeen.since));
+    }
   }
 
   /** The source no longer has the site. Its tokens go when no other has. */
