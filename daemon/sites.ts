@@ -9,6 +9,10 @@ export class Sites {
     return this.sites.values();
   }
 
+  get(site: string): FeedSite | undefined {
+    return this.sites.get(site.toLowerCase());
+  }
+
   /** Call it before the site's first token is made. */
   set(origin: Omit<FeedSite, 'type'>): void {
     const site: FeedSite = { type: 'site', ...origin };

@@ -48,11 +48,12 @@ export class HistoryCopy {
     return formatCursor(this.cursor ?? { seq: 0 });
   }
 
-  begin({ journal, head }: FeedHello): void {
+  begin({ journal, after, head }: FeedHello): void {
     this.journal = journal;
     this.head = head;
     this.isFirst = this.cursor === undefined;
-    this.holding = !this.hasRoom;
+    // A source that starts the feed anew by itself goes on from what it sent, which may be more than was taken.
+    this.holding = !this.hasRoom || after > (this.cursor?.seq ?? 0);
   }
 
   take(event: JournalEvent): void {

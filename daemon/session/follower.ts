@@ -8,6 +8,7 @@ import type { News, TokenNotice } from '../journal/news.js';
 import { searchEvents } from '../journal/search.js';
 import type { Store } from '../journal/store.js';
 import { Pace } from '../pace.js';
+import type { Sites } from '../sites.js';
 import type { Outbox } from './outbox.js';
 
 const LINES_PER_WRITE = 200;
@@ -19,9 +20,12 @@ function stateLine(json: string): string {
   return `${FEED_PREFIX}{"type":"token",${json.slice(1)}\r\n`;
 }
 
-function noticeLine({ token, json, left }: TokenNotice): string {
+function noticeLine({ token, json, left }: TokenNotice, sites: Sites): string {
   if (!left) return stateLine(json ?? safeJson(token));
-  return `${feedLine({ type: 'gone', token: token.token, moved: left === 'moved' || undefined })}\r\n`;
+  const gone = `${feedLine({ type: 'gone', token: token.token, moved: left === 'moved' || undefined })}\r\n`;
+  // `site` messages wait for no commit, so that of a site which is back already has overtaken this.
+  const returned = sites.get(token.token);
+  return returned ? `${gone}${feedLine(returned)}\r\n` : gone;
 }
 
 function eventFeedLine(event: JournalEvent): string {
@@ -80,7 +84,9 @@ export class Follower {
     if (!this.busy && this.outbox.ready && news.after === this.seq && news.items.length <= MOST_WAITING) {
       const text =
         rendered.get(news) ??
-        news.items.map((item) => (item.kind === 'token' ? noticeLine(item) : eventFeedLine(item))).join('');
+        news.items
+          .map((item) => (item.kind === 'token' ? noticeLine(item, this.core.sites) : eventFeedLine(item)))
+          .join('');
       rendered.set(news, text);
       for (const item of news.items) if (item.kind !== 'token') this.seq = item.seq;
       if (text !== '') this.outbox.push(text);
@@ -150,7 +156,7 @@ export class Follower {
         notices.push(notice);
         this.latest.delete(key);
       }
-      this.outbox.push(notices.map(noticeLine).join(''));
+      this.outbox.push(notices.map((notice) => noticeLine(notice, this.core.sites)).join(''));
     }
   }
 
