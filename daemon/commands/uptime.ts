@@ -72,10 +72,12 @@ export async function uptime(call: Call): Promise<Reply> {
       if (!token || !isStatus(before)) continue;
       let tally = tallies.get(token);
       if (!tally) {
-        tallies.set(token, (tally = begin(token, time)));
-        tally.had('UNKNOWN', Math.min(horizon, time));
+        const firstKnown = Math.min(horizon, time);
+        tallies.set(token, (tally = begin(token, horizon > 0 && before !== 'UNKNOWN' ? firstKnown : time)));
+        tally.had('UNKNOWN', firstKnown);
       }
-      tally.had(before, time);
+      // A site is DOWN by a master's verdict, which holds just when its cmsd is blind.
+      tally.had(before, time, before === 'DOWN' && siteOf(token.key) === token.key);
     }
   }
   return linesOf(tokens.matching(pattern), (token) => {

@@ -46,12 +46,12 @@ export class Availability {
     this.setAside = merged([...maintenance, ...blind]);
   }
 
-  /** The token had `status` from the last call's time up to `time`. */
-  had(status: Status, time: number): void {
+  /** The token had `status` from the last call's time up to `time`. `witnessed`: someone saw that, blind or not. */
+  had(status: Status, time: number, witnessed: boolean = false): void {
     const [from, to] = [this.position, Math.min(time, this.end)];
     if (to <= from) return;
     const maintenance = overlap(this.maintenance, from, to);
-    const setAside = overlap(this.setAside, from, to);
+    const setAside = witnessed ? maintenance : overlap(this.setAside, from, to);
     this.time.maintenance += maintenance;
     this.time.unknown += setAside - maintenance;
     this.time[SHARE_OF[status]] += to - from - setAside;
