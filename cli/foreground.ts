@@ -1,3 +1,4 @@
+import { constants } from 'node:os';
 import type { Log } from '../daemon/log.js';
 
 export interface Running {
@@ -9,6 +10,8 @@ export interface Running {
 
 /** A connection that hangs while closing must not keep a stopped daemon's process alive. */
 const EXIT_MS = 2000;
+/** npm and `timeout` pass on a signal that the whole process group got too. Only a later one means "at once". */
+const ECHO_MS = 1000;
 
 /**
  * Runs what `start` starts until it stops or a signal says so. The signals are heard from the first moment, so one
@@ -20,14 +23,15 @@ export async function runInForeground(start: () => Promise<Running>): Promise<vo
     // A failed start is reported below, and a failed reload by the daemon's log.
     starting.then(work).catch(() => undefined);
   };
-  process.once(
-    'SIGTERM',
-    once((running) => running.stop()),
-  );
-  process.once(
-    'SIGINT',
-    once((running) => running.stop()),
-  );
+  const stop = once((running) => running.stop());
+  let askedAt: number | undefined;
+  for (const signal of ['SIGTERM', 'SIGINT'] as const) {
+    process.on(signal, () => {
+      askedAt ??= performance.now();
+      if (performance.now() - askedAt > ECHO_MS) process.exit(128 + constants.signals[signal]);
+      stop();
+    });
+  }
   process.on(
     'SIGHUP',
     once((running) => running.reload()),

@@ -12,11 +12,12 @@ import { listenError } from '../system-error.js';
 import { LIMITS } from './limits.js';
 
 const HANDSHAKE_MS = 10_000;
+const BACKLOG = 2048;
 
 /** Opens a TCP port, or throws the sentence that says why not. `key` is the config key that names it. */
 export async function listenOn(server: Server, address: Address, key: string): Promise<Address> {
   try {
-    await once(server.listen({ ...address, backlog: 2048 }), 'listening');
+    await once(server.listen({ ...address, backlog: BACKLOG }), 'listening');
   } catch (error) {
     throw listenError(error, address, key);
   }
@@ -47,7 +48,12 @@ class Listener implements Component<DaemonConfig> {
     const early: Socket[] = [];
     let accept = (socket: Socket): void => void early.push(socket.on('error', () => undefined));
     const server = address && this.createServer(tls, (socket) => accept(socket));
-    const bound = server && address && (await listenOn(server, address, this.key));
+    const resume = this.makeWayFor(address);
+    const undo = (error: unknown): never => {
+      resume();
+      throw error;
+    };
+    const bound = server && address && (await listenOn(server, address, this.key).catch(undo));
     const commit = (): string[] => {
       this.stop();
       [this.server, this.at] = [server, at];
@@ -64,6 +70,7 @@ class Listener implements Component<DaemonConfig> {
     const abort = (): void => {
       server?.close();
       for (const socket of early) socket.destroy();
+      resume();
     };
     return { commit, abort };
   }
@@ -72,6 +79,15 @@ class Listener implements Component<DaemonConfig> {
     this.server?.close();
     this.server = undefined;
     this.core.addresses.delete(this.key);
+  }
+
+  /** A port cannot be open on one address and on all at once, so the old one closes first. Returns the way back. */
+  private makeWayFor(address: Address | undefined): () => void {
+    const { server } = this;
+    const old = server?.address() as AddressInfo | null | undefined;
+    if (!server || !old || old.port !== address?.port) return () => undefined;
+    server.close();
+    return () => void server.listen({ host: old.address, port: old.port, backlog: BACKLOG });
   }
 
   private renew(tls: TlsConfig | undefined): string[] {

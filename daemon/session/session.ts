@@ -15,7 +15,8 @@ import { Follower } from './follower.js';
 import { LIMITS } from './limits.js';
 import { Outbox } from './outbox.js';
 
-const HTTP_REQUEST = /^[A-Z]+ \S+ HTTP\/\d/i;
+/** The target is a path, a URL, `host:port` or `*`, so a note such as `ACK ams.web HTTP/1.1 503` is not taken for one. */
+const HTTP_REQUEST = /^[A-Z-]+ (\/\S*|[^\s:]*:\S+|\*) HTTP\/\d(\.\d)?\s*$/i;
 /** How long a closed client has to read the last lines. */
 const LINGER_MS = 60_000;
 /** Each refusal writes an audit line, so a client that keeps being refused is slowed. */
