@@ -114,7 +114,7 @@ export class Membership {
 
   /** After a failure, the next renewal tries again. */
   private async balance(): Promise<void> {
-    let done = true;
+    let done: boolean;
     do {
       this.unbalanced = false;
       try {

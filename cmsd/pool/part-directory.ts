@@ -60,6 +60,14 @@ export class PartDirectory {
     this.stale.add(unit);
   }
 
+  /** The journal takes the deletion only from a device's owner. */
+  keepOnly(configured: ReadonlySet<string>): void {
+    for (const unit of this.entries.keys()) {
+      if (!configured.has(unit) && this.entries.delete(unit)) this.core.journal.put(SPACE, unit, undefined);
+    }
+    this.parsed.clear();
+  }
+
   async readAll(): Promise<void> {
     for await (const [unit, json] of readRecords(this.core.journal, SPACE)) this.set(unit, json);
   }

@@ -70,6 +70,7 @@ export class Pool implements Component<CmsdConfig>, Ownership {
       this.groupPatterns = new Map(groups.map(({ name, members }) => [this.unitOf(name), members]));
       this.terms = { lease, units: [...keys, ...this.groupPatterns.keys()] };
       this.others.configure([...this.groupPatterns.values()].flat(), keys);
+      this.joined?.directory.keepOnly(new Set(keys));
       this.joined?.membership.configure(this.terms);
       for (const unit of this.joined?.membership.holdings.units ?? []) this.watch(unit);
       this.join();

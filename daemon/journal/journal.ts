@@ -217,7 +217,7 @@ export class Journal {
     events: JournalEvent[],
     records: Map<string, RecordWrite>,
   ): Promise<{ events: JournalEvent[]; after: number } | undefined> {
-    [this.events, this.records, this.told] = [[], new Map(), 0];
+    [this.events, this.records, this.told] = [[], new Map<string, RecordWrite>(), 0];
     try {
       const store = this.trouble === undefined && this.current ? this.current : await this.connect();
       const after = store.head;

@@ -1,9 +1,10 @@
 import { open } from 'node:fs/promises';
 import { join } from 'node:path';
-import Sqlite, { type Database } from 'better-sqlite3';
+import Sqlite, { type Database, type Statement } from 'better-sqlite3';
 import { explainSqlite } from '../sqlite-error.js';
 import type { Batch } from '../store.js';
 import { PORTION_CHARACTERS, PORTION_ROWS } from './portions.js';
+import { RecordCopies } from './record-copies.js';
 import type { JournalRow, Ticket } from './shared-journal.js';
 
 export interface Spooled extends Batch {
@@ -17,11 +18,15 @@ export class Spool {
   length: number;
   /** How many events they have. */
   events: number;
+  readonly copies: RecordCopies;
   private characters: number;
+  private readonly insert: Statement;
+  private readonly delete: Statement;
 
   private constructor(
     private readonly database: Database,
     private readonly maxBytes: () => number,
+    isCopied: (space: string) => boolean,
   ) {
     database.pragma('auto_vacuum = INCREMENTAL');
     database.pragma('journal_mode = WAL');
@@ -31,16 +36,19 @@ export class Spool {
         place INTEGER PRIMARY KEY, run TEXT, number INTEGER, events INTEGER, size INTEGER, batch TEXT, UNIQUE (run, number)
       );
       CREATE TABLE IF NOT EXISTS journals (store TEXT PRIMARY KEY, row TEXT NOT NULL);`);
+    this.copies = new RecordCopies(database, isCopied);
+    this.insert = database.prepare('INSERT INTO batches VALUES (NULL, ?, ?, ?, ?, ?)');
+    this.delete = database.prepare('DELETE FROM batches WHERE run = ? AND number <= ? RETURNING events, size').raw();
     const totals = database.prepare('SELECT count(*), total(events), total(size) FROM batches').raw().get();
     [this.length, this.events, this.characters] = totals as [number, number, number];
   }
 
-  static open(folder: string, maxBytes: () => number): Spool {
+  static open(folder: string, maxBytes: () => number, isCopied: (space: string) => boolean): Spool {
     const file = join(folder, 'spool.db');
     let database: Database | undefined;
     try {
       database = new Sqlite(file, { timeout: 0 });
-      return new Spool(database, maxBytes);
+      return new Spool(database, maxBytes, isCopied);
     } catch (error) {
       database?.close();
       throw explainSqlite(error, file);
@@ -57,11 +65,16 @@ export class Spool {
     this.attempt(() => this.database.prepare('REPLACE INTO journals VALUES (?, ?)').run(store, JSON.stringify(row)));
   }
 
+  /** The batch and the local copies of its records are saved together. */
   add({ run, from }: Ticket, { events, records }: Batch): void {
     if (this.characters > this.maxBytes()) throw new Error(`${this.database.name} has reached "journalLimit"`);
     const json = JSON.stringify({ events, records });
-    const sql = 'INSERT INTO batches VALUES (NULL, ?, ?, ?, ?, ?)';
-    this.attempt(() => this.database.prepare(sql).run(run, from, events.length, json.length, json));
+    this.attempt(
+      this.database.transaction(() => {
+        this.insert.run(run, from, events.length, json.length, json);
+        this.copies.write(records);
+      }),
+    );
     this.length++;
     this.events += events.length;
     this.characters += json.length;
@@ -88,14 +101,17 @@ export class Spool {
 
   remove(run: string, through: number): void {
     this.attempt(() => {
-      const sql = 'DELETE FROM batches WHERE run = ? AND number <= ? RETURNING events, size';
-      for (const [events, size] of this.database.prepare(sql).raw().all(run, through) as [number, number][]) {
+      for (const [events, size] of this.delete.all(run, through) as [number, number][]) {
         this.length--;
         this.events -= events;
         this.characters -= size;
       }
-      if (this.length === 0) this.database.pragma('incremental_vacuum');
     });
+  }
+
+  /** Gives back the disk space of a backlog. */
+  shrink(): void {
+    this.attempt(() => this.database.pragma('incremental_vacuum'));
   }
 
   async sync(): Promise<void> {

@@ -9,6 +9,16 @@ import { SharedJournal, type Ticket } from './shared-journal.js';
 import { Spool } from './spool.js';
 import type { Writer } from './writer.js';
 
+/** False when local disk fails, which must not stop a database that works. */
+function tolerating(work: () => void): boolean {
+  try {
+    work();
+    return true;
+  } catch {
+    return false;
+  }
+}
+
 /** A cmsd's journal in PostgreSQL. What the database cannot take now goes to local disk, and is delivered later. */
 export class SpoolingStore extends PostgresStore {
   /** Why the last delivery failed. */
@@ -28,7 +38,8 @@ export class SpoolingStore extends PostgresStore {
   /** Opens without the database too, provided that this data folder has seen it before. */
   static async over(url: string, writer: Writer, folder: string, maxBytes: () => number): Promise<SpoolingStore> {
     const database = await Database.at(url);
-    const spool = Spool.open(folder, maxBytes);
+    // Only what no other daemon writes can be copied: all of a lone cmsd's state, and the informs that a member has seen.
+    const spool = Spool.open(folder, maxBytes, (space) => writer.member === undefined || space.startsWith('inform'));
     const remembered = spool.recall(database.label);
     const store = new SpoolingStore(new SharedJournal(database, writer, remembered), spool);
     try {
@@ -77,6 +88,15 @@ export class SpoolingStore extends PostgresStore {
     return [...delivered, ...(await this.shared.collect().catch(() => [])), ...spooled];
   }
 
+  override async records(space: string, prefix: string, after: string): Promise<[string, string][]> {
+    const { copies } = this.spool;
+    if (!copies.isCopied(space)) return super.records(space, prefix, after);
+    const { version } = copies;
+    const page = this.spool.length > 0 ? undefined : await super.records(space, prefix, after).catch(() => undefined);
+    if (page && copies.version === version) tolerating(() => copies.replace(space, prefix, after, page));
+    return page ?? copies.read(space, prefix, after);
+  }
+
   override sync(): Promise<void> {
     return this.spool.length > 0 ? this.spool.sync() : super.sync();
   }
@@ -93,9 +113,16 @@ export class SpoolingStore extends PostgresStore {
   private async putAway(spooled: JournalEvent[]): Promise<void> {
     if (!this.stranded) return;
     const [ticket, batch] = this.stranded;
+    const { spool, shared } = this;
     // Order is kept: nothing overtakes what is in the spool.
-    if (this.spool.length > 0 || !(await this.succeeds(() => this.shared.commit(ticket, batch)))) {
-      this.spool.add(ticket, batch);
+    const isFirst = spool.length === 0;
+    // A record's local copy must never be ahead of its events, nor behind the database.
+    const isCopied = batch.records.some(({ space }) => spool.copies.isCopied(space));
+    const isSaved = isFirst && isCopied && tolerating(() => spool.add(ticket, batch));
+    if (isFirst && (await this.succeeds(() => shared.commit(ticket, batch)))) {
+      if (isSaved) tolerating(() => spool.remove(ticket.run, ticket.through));
+    } else {
+      if (!isSaved) spool.add(ticket, batch);
       spooled.push(...batch.events);
     }
     for (const event of batch.events) this.kept.add(event);
@@ -116,6 +143,7 @@ export class SpoolingStore extends PostgresStore {
       const merged = { events: eventsThrough(last.number), records: batches.flatMap((batch) => batch.records) };
       const ticket = { run: first.run, from: first.number, through: last.number };
       spool.remove(first.run, await shared.commit(ticket, merged, eventsThrough));
+      if (spool.length === 0) spool.shrink();
       news = await shared.collect();
     });
     return news;

@@ -1,10 +1,11 @@
 import { join } from 'node:path';
 import Sqlite from 'better-sqlite3';
-import { beforeEach, describe, expect, test } from 'vitest';
+import { beforeEach, describe, expect, test, vi } from 'vitest';
 import { importJournal } from '../../../daemon/journal/postgres/import.js';
 import { SqliteStore } from '../../../daemon/journal/sqlite-store.js';
 import { cmsd, type DaemonProcess, masterd, runIcms, scratchFolder } from '../../support/icms.js';
 import { PASSWORD, sql } from '../../support/postgres.js';
+import { COLD_START } from '../../support/simulator.js';
 import { informsAt, oneSwitch, reasonOf, upTo } from './informs.js';
 import { AMS, closedAfterTest, event, lacksPostgres, numbered, openPostgres } from './stores.js';
 import { pruneAll, readAll, usePostgres, write } from './stores.js';
@@ -45,7 +46,7 @@ describe.skipIf(lacksPostgres)('daemons on PostgreSQL', () => {
     expect(masters[0].log + masters[1].log).not.toContain(PASSWORD);
   });
 
-  test('a cmsd acknowledges informs from its spool, and delivers them once, also after kill -9', async () => {
+  test('a cmsd acknowledges informs from its spool, keeps its state without the database, and delivers all once', async () => {
     const { device, config, inform } = await oneSwitch({ store: await postgres().database() });
     const site = await cmsd(config);
     const master = await masterd([site]);
@@ -56,14 +57,35 @@ describe.skipIf(lacksPostgres)('daemons on PostgreSQL', () => {
     device.setLink(1, false);
     await expect.poll(() => master.status(PORT)).toBe('DOWN');
     await expect.poll(() => reasonOf(master, 'ams')).toMatch(/^WARNING postgres:\/\/icms@.* events wait on local disk/);
+    expect(await master.send(`ACK ${PORT} known`)).toEqual(['OK.']);
+    const { since } = await site.fields(`WHY ${PORT}`);
+    await site.restart('SIGKILL');
+    await expect.poll(() => site.fields(`WHY ${PORT}`)).toMatchObject({ status: 'DOWN', since });
+    expect((await site.ask('PROBLEMS')).map((line) => line.split(' ')[0])).toEqual(['ams']);
+    await inform(2);
     await site.stop('SIGKILL');
     await postgres().start();
     await site.start();
-    await inform(2);
     await expect.poll(() => informsAt(master)).toEqual([0, 1, 2]);
     await expect.poll(() => master.status(PORT)).toBe('DOWN');
-    expect((await master.ask(`CHANGES ${PORT}`)).map((line) => line.split(' ')[4])).toEqual(['UP', 'DOWN']);
+    expect((await master.ask(`CHANGES ${PORT}`)).map((line) => line.split(' ')[4])).toEqual(['UP', 'DOWN', 'ACK']);
     expect(site.log).not.toContain(PASSWORD);
+  });
+
+  test('a member that restarts without the database still knows the informs that it has recorded', async () => {
+    const { device, config, trapPort } = await oneSwitch({ store: await postgres().database(), member: 'a' });
+    const site = await cmsd(config);
+    const send = () => device.inform(trapPort, COLD_START, [], { requestId: 7 });
+    vi.spyOn(device, 'uptime', 'get').mockReturnValue(100);
+    await send();
+    await site.stop('SIGKILL');
+    await postgres().stop();
+    await site.start();
+    await send();
+    expect(await site.fields('STATS')).toMatchObject({
+      'traps.kept': '0',
+      'informs.acknowledged': expect.not.stringMatching(/^0/),
+    });
   });
 
   test('migrate moves both daemons over with their history, acks and cursors, and is safe to repeat', async () => {
