@@ -57,7 +57,7 @@ async function readInfo({ session, wording }: Agent, { oids, sum }: Info, signal
 /** A value of the profile comes from a fresh poll. A rate that has had only one reading waits for its second. */
 async function pollValue(device: Device, token: Token, name: string, signal: AbortSignal): Promise<string> {
   for (let round = 0; ; round++) {
-    await device.loop.soon();
+    await device.loop.now();
     if (device.reach.silent || device.reach.condition !== 'up') await requireAgent(device).probe();
     const place = placeOf(device, token);
     const slot = place?.part.values.findIndex((value) => value.name === name) ?? -1;

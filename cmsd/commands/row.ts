@@ -27,7 +27,7 @@ export async function confirmedPlace(device: Device, token: Token): Promise<RowP
     }
     await requireAgent(device).probe();
     device.parts.find(token)?.[0].rediscover();
-    await device.loop.soon();
+    await device.loop.now();
   }
   throw new CommandError(
     'no-such-object',

@@ -27,9 +27,10 @@ export class Columns {
   /** Rejects only when the device has stopped answering: a column that fails costs none of the others. */
   async read(wanted: readonly Oid[]): Promise<void> {
     const columns = [...new Set(wanted)].filter((column) => !this.byOid.has(column));
-    if (columns.length === 0 || !(await this.readTogether(columns))) return;
+    const together = columns.length > 0 ? await this.readTogether(columns) : undefined;
+    if (!together) return;
     for (const column of columns) {
-      const failure = await this.readTogether([column]);
+      const failure = columns.length > 1 ? await this.readTogether([column]) : together;
       if (failure) this.failures.set(column, failure);
     }
   }

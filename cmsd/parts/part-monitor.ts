@@ -33,6 +33,7 @@ export class PartMonitor {
   private discoveryDue: boolean = true;
   /** The agent's epoch at the latest discovery. */
   private epoch: number = 0;
+  private namesCut: boolean = false;
   private failures: number = 0;
   private pollsToRest: number = 0;
   private countedAt: number = -Infinity;
@@ -52,13 +53,21 @@ export class PartMonitor {
     return this.discoveryDue || this.epoch !== this.agent.epoch;
   }
 
+  get isIgnored(): boolean {
+    return this.trouble?.kind === 'timeout';
+  }
+
+  get isResting(): boolean {
+    return this.pollsToRest > 0;
+  }
+
   rediscover(): void {
     this.discoveryDue = true;
   }
 
   /** Rejects only when the device itself has stopped answering. */
   async poll(prompted: boolean, withUptime: boolean): Promise<void> {
-    if (this.pollsToRest > 0) return void this.pollsToRest--;
+    if (this.isResting) return void this.pollsToRest--;
     this.unsettled = false;
     try {
       await this.read(prompted, withUptime);
@@ -122,7 +131,9 @@ export class PartMonitor {
     const { epoch } = agent;
     this.discoveryDue = true;
     const mustName =
-      this.failures < NAMING_TRIES && !host.table.descendants(`${host.token.token}.${part.kind}`).next().done;
+      !this.namesCut &&
+      this.failures < NAMING_TRIES &&
+      !host.table.descendants(`${host.token.token}.${part.kind}`).next().done;
     const found = await (part.isTable ? discoverTable(part, agent, mustName) : discoverSingle(part, agent));
     host.requireActive();
     this.rows =
@@ -139,6 +150,7 @@ export class PartMonitor {
         continuous: epoch === this.epoch,
       });
     this.incomplete = found?.partial;
+    this.namesCut = found?.namesCut ?? false;
     this.discoveryDue = false;
     this.epoch = epoch;
     this.siblings.discovered(this);
@@ -215,8 +227,10 @@ export class PartMonitor {
       return this.tokens[row] ?? [];
     });
     judgeUnreadable(host.table, tokens, `cannot be read: ${error.message}`);
+    if (this.failures > host.config.confirm) return;
+    // A discovery reads the columns one by one if it must, and so may find a way around the fault.
+    this.rediscover();
     const subject = `${host.token.token}.${part.kind}`;
-    if (this.failures === host.config.confirm)
-      host.log.warnRarely(subject, `${subject} cannot be read: ${error.message}`);
+    host.log.warnRarely(subject, `${subject} cannot be read: ${error.message}`);
   }
 }

@@ -15,6 +15,8 @@ export class Parts implements Siblings {
   monitors: readonly PartMonitor[] = [];
   private policy: Policy | undefined;
   private tidyDue: boolean = false;
+  /** A part was left for the next poll. */
+  private deferred: boolean = false;
   /** Since when tokens have been kept that the device no longer lists. */
   private lingeringSince: number | undefined;
 
@@ -25,7 +27,7 @@ export class Parts implements Siblings {
   ) {}
 
   get unsettled(): boolean {
-    return this.monitors.some((monitor) => monitor.unsettled);
+    return this.deferred || this.monitors.some((monitor) => monitor.unsettled);
   }
 
   /** The monitor whose sweep can bring the uptime along, and so save a request. */
@@ -64,11 +66,22 @@ export class Parts implements Siblings {
     between: () => Promise<void> | undefined,
   ): Promise<void> {
     const troubled = this.monitors.filter((monitor) => monitor.trouble);
+    let hasWaited = false;
+    this.deferred = false;
     for (const monitor of this.monitors) {
-      if (!monitor.trouble && (monitor.rows ?? monitor.needsDiscovery)) await monitor.poll(prompted, monitor === lead);
+      if (monitor.trouble || !(monitor.rows ?? monitor.needsDiscovery)) continue;
+      // An agent that ignores what it lacks costs timeouts for each profile, and its ports must not wait for them all.
+      if (hasWaited && !monitor.rows) this.deferred = true;
+      else await monitor.poll(prompted, monitor === lead);
+      hasWaited ||= monitor.isIgnored;
     }
     await between();
-    for (const monitor of troubled) await monitor.poll(prompted, false);
+    for (const monitor of troubled) {
+      if (hasWaited && !monitor.rows) continue;
+      const wasAsked = !monitor.isResting;
+      await monitor.poll(prompted, false);
+      hasWaited ||= wasAsked && monitor.isIgnored && !monitor.rows;
+    }
     this.host.requireActive();
     if (this.tidyDue || troubled.length > 0) this.tidy();
   }
@@ -145,6 +158,7 @@ export class Parts implements Siblings {
       const tokens = strays.filter(({ key }) => key.split('.')[2] === kind && !host.catalog.policy.excludes(key));
       const monitors = this.namesakes(kind);
       const failure = monitors.map(({ trouble, incomplete }) => trouble ?? incomplete).find(Boolean);
+      if (monitors.some(({ needsDiscovery, trouble }) => needsDiscovery && !trouble)) continue;
       if (host.catalog.unresolvedKinds.has(kind)) {
         if (!host.mibsLoading) judgeUnreadable(host.table, tokens, 'its profile has a name that no loaded MIB defines');
       } else if (failure) {

@@ -79,5 +79,8 @@ export async function discoverTable(part: Part, agent: Agent, mustName: boolean)
   });
   const factColumns = [...new Set(ownFacts)].filter((oid) => columns.cells(oid).size > 0 && !columns.failures.has(oid));
   const source = new TableSource(part, agent, values, { index: new RowIndex(indexes), uses, had, hashes, factColumns });
-  return { source, rows, partial };
+  // Without its facts, a row may have been left out by mistake.
+  const unknown = columns.failureOf(facts.flatMap(({ oids }) => oids));
+  const namesCut = unnamed?.kind === 'timeout';
+  return { source, rows, partial: partial ?? (unknown?.kind === 'timeout' ? unknown : undefined), namesCut };
 }

@@ -1,8 +1,9 @@
 /** However many traps come, they cause this many polls at once and then one a second. */
 const BURST = 3;
 const STORM_GAP_MS = 1000;
-/** Between the starts of polls that a person waits for. */
+/** Between the starts of polls that a person waits for; more for a device that is slow to poll. */
 const LEAST_GAP_MS = 50;
+const LONGEST_GAP_MS = 1000;
 
 /** The one poll that is wanted next. Everyone who asks before it starts shares it. */
 class Wish {
@@ -18,6 +19,7 @@ export class PollLoop {
   private wish: Wish | undefined;
   private timer: NodeJS.Timeout | undefined;
   private startedAt: number = -Infinity;
+  private tookMs: number = 0;
   /** When the bucket of polls for traps will be full again. */
   private fullAt: number = 0;
   private stopped: boolean = false;
@@ -27,9 +29,11 @@ export class PollLoop {
 
   /** A poll whose time has come. False when it was skipped, because the one before has not ended. */
   scheduled(): boolean {
-    if (this.running) return this.running === 'extra';
-    this.start('scheduled');
-    return true;
+    const { running } = this;
+    // An extra poll that is under way stands in for it.
+    if (running) this.running = 'scheduled';
+    else this.start('scheduled');
+    return running !== 'scheduled';
   }
 
   /** For traps and other devices. It costs next to nothing while a poll is already wanted. */
@@ -42,7 +46,7 @@ export class PollLoop {
   }
 
   now(): Promise<void> {
-    return this.ask(true, this.startedAt + LEAST_GAP_MS);
+    return this.ask(true, this.startedAt + Math.min(Math.max(LEAST_GAP_MS, 2 * this.tookMs), LONGEST_GAP_MS));
   }
 
   after(delayMs: number): void {
@@ -78,6 +82,7 @@ export class PollLoop {
     this.startedAt = performance.now();
     void this.poll(wish?.prompted ?? false).then(() => {
       this.running = undefined;
+      this.tookMs = performance.now() - this.startedAt;
       wish?.fulfil();
       this.arm();
     });

@@ -29,7 +29,7 @@ export class Service {
   stopping: boolean = false;
   /** Resolves once it is known whether STOP was the last thing done to it. */
   readonly recalled: Promise<void>;
-  private stoppedOnPurpose: boolean = false;
+  stoppedOnPurpose: boolean = false;
   private failures: number = 0;
   private recordedAt: number = -Infinity;
   private readonly cron: CronJob | undefined;

@@ -76,7 +76,7 @@ export class Services {
     this.checked = await Promise.all(due.map(async (service) => [service, await service.checkLocally()] as const));
     const resting = this.all.filter((service) => !due.includes(service));
     const findings = [...this.checked.map(([, found]) => found), ...resting.flatMap(({ finding }) => finding ?? [])];
-    const isStopped = this.all.some(({ stopping, token }) => stopping || token.status === 'STOPPED');
+    const isStopped = this.all.some(({ stoppedOnPurpose }) => stoppedOnPurpose);
     if (isStopped || findings.some(({ alive }) => alive))
       return { status: 'UP', reason: 'one of its services answers' };
     const failure = findings.find(({ status }) => status !== 'UNKNOWN') ?? findings[0];
@@ -100,7 +100,9 @@ export class Services {
   }
 
   private async readAgent(agent: Agent, prompted: boolean): Promise<void> {
-    const isDue = (service: Service): boolean => service.due || (prompted && service.config.schedule === undefined);
+    // A trap may be about any object, but is no reason to walk the process table outside a schedule.
+    const isDue = ({ due, config }: Service): boolean =>
+      due || (prompted && (config.oid !== undefined || !config.schedule));
     const due = this.all.filter((service) => !service.isLocal && !service.awaitsMibs && isDue(service));
     await Promise.all(due.map(({ recalled }) => recalled));
     this.device.requireActive();

@@ -105,10 +105,13 @@ export const HOSTS: string = String.raw`
       describe: [dskPath, dskDevice]
       values: { use: dskPercent }
       facts:
+        total: dskTotal
+        used: dskUsed
         isImage: { oid: dskPath, matches: *image }
         isLoop: { oid: dskDevice, matches: '^(/dev/(loop|sr|cd)\d|tmpfs|devtmpfs|squashfs)' }
       where: not first(isImage, 0) and not first(isLoop, 0)
-      waitFor: use >= 0
+      # A file system keeps some room for itself, so one with every block used is an image.
+      waitFor: use >= 0 and first(used < total or use < 100, 1)
       units: *percent
       thresholds: *disk
 `;
