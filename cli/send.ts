@@ -1,3 +1,4 @@
+import { fstatSync, readFileSync } from 'node:fs';
 import { createInterface } from 'node:readline';
 import type { Command } from 'commander';
 import { systemReason } from '../daemon/system-error.js';
@@ -6,11 +7,13 @@ import { commandNamed, splitRequest } from '../protocol/commands.js';
 import type { Connection } from '../protocol/connection.js';
 import { CommandError, messageOf } from '../protocol/errors.js';
 import { watchSilence } from '../protocol/heartbeat.js';
+import { fileText } from '../snmp/text/file-text.js';
 import { printError } from './mib/terminal.js';
 import { jsonPrinter, type Printer, textPrinter } from './shell/printers.js';
 import { Streams } from './shell/streams.js';
 import { addTargetFlags, connectTo, type TargetFlags, targetOf } from './shell/target.js';
 
+const STDIN = 0;
 const REFUSED = 1;
 const NO_ANSWER = 2;
 const SILENCE_MS = 30_000;
@@ -29,7 +32,11 @@ interface SendFlags extends TargetFlags {
 }
 
 async function* commandsOnStdin(): AsyncGenerator<string> {
-  for await (const line of createInterface({ input: process.stdin, crlfDelay: Infinity })) {
+  // A file may be in any encoding; a pipe must be read as it comes.
+  const lines = fstatSync(STDIN).isFile()
+    ? fileText(readFileSync(STDIN)).split('\n')
+    : createInterface({ input: process.stdin, crlfDelay: Infinity });
+  for await (const line of lines) {
     if (splitRequest(line)[0] !== '' && !line.trimStart().startsWith('#')) yield line.trim();
   }
 }

@@ -3,7 +3,7 @@ import { eventLine, type JournalEvent } from '../../protocol/events.js';
 export interface LoggedEvent {
   /** Unique on this page, and rising. */
   id: number;
-  /** The prefix of its line: HIST, CHANGE, AUDIT or GAP. */
+  /** The prefix of its line: HIST, CHANGE or AUDIT. */
   prefix: string;
   time: number;
   token: string;
@@ -11,7 +11,11 @@ export interface LoggedEvent {
   text: string;
 }
 
-const PREFIXES: Readonly<Record<string, string>> = { trap: 'HIST', change: 'CHANGE', audit: 'AUDIT', gap: 'GAP' };
+/** The line that HISTORY or CHANGES gives for the same event. */
+function lineOf(event: JournalEvent): string {
+  const text = event.kind === 'gap' ? `icms GAP ${event.text}` : event.text;
+  return eventLine(event.kind === 'trap' ? 'HIST' : event.kind === 'change' ? 'CHANGE' : 'AUDIT', { ...event, text });
+}
 
 let lastId = 0;
 
@@ -44,7 +48,7 @@ export class EventLog {
   }
 
   add(event: JournalEvent): void {
-    const line = eventLine(PREFIXES[event.kind] ?? '', event);
+    const line = lineOf(event);
     if (this.loaded) this.append(line);
     else if (this.early.push(line) > 2 * this.limit) this.early = this.early.slice(-this.limit);
   }

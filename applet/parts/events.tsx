@@ -45,9 +45,10 @@ function described(event: LoggedEvent): [sign: JSX.Element, headline: string, de
     const { name, varbinds } = trapText(event);
     return [<Icon name="trap" />, name, <Varbinds varbinds={varbinds} />];
   }
-  if (event.prefix === 'GAP') return [<Mark tone="UNKNOWN" />, 'Events lost', readText(event.text)];
+
   const [user = '', command = ''] = event.text.split(' ', 2);
-  const { result, detail = '', error } = Object.fromEntries(readFields(event.text));
+  const { result, detail = '', error, reason = '' } = Object.fromEntries(readFields(event.text));
+  if (command === 'GAP') return [<Mark tone="UNKNOWN" />, 'Events lost', reason];
   const headline = `${command} by ${readText(user)}${result === 'ok' ? '' : `, ${result}`}`;
   return [<Icon name="user" />, headline, error ?? readText(detail)];
 }

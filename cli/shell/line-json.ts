@@ -52,12 +52,13 @@ export function isOneRecord(command: CommandName | undefined): boolean {
 }
 
 function event(line: string): object | undefined {
-  const [, prefix, time, token, text = ''] = /^(TRAP|HIST|CHANGE|AUDIT|GAP): (\S+) (\S+) (.*)$/.exec(line) ?? [];
+  const [, prefix, time, token, text = ''] = /^(TRAP|HIST|CHANGE|AUDIT): (\S+) (\S+) (.*)$/.exec(line) ?? [];
   const [user, command] = text.split(' ', 2);
   if (prefix === undefined) return undefined;
   if (prefix === 'CHANGE') return { type: 'change', time, token, ...readChange(text) };
+  if (prefix === 'AUDIT' && command === 'GAP') return { type: 'gap', time, token, ...fieldsOf(text) };
   if (prefix === 'AUDIT') return { type: 'audit', time, token, user, command, ...fieldsOf(text) };
-  if (prefix === 'GAP') return { type: 'gap', time, token, text: readText(text) };
+
   const trap = readTrap(line);
   return { type: 'trap', ...trap, fields: Object.fromEntries(trap.fields) };
 }

@@ -42,7 +42,9 @@ export function statsText(stats: readonly Stat[]): Promise<string> {
     const labelNames = [...new Set(family.flatMap((stat) => Object.keys(labelsOf(stat))))];
     const settings = { name, help: `${family[0]?.name} of STATS.`, labelNames, registers: [registry] };
     const metric = family[0]?.counter ? new Counter(settings) : new Gauge(settings);
-    for (const stat of family) metric.inc(labelsOf(stat), conventional(stat)[1]);
+    // A total beside its labelled shares would count twice in a sum.
+    const samples = labelNames.length > 0 ? family.filter((stat) => Object.keys(labelsOf(stat)).length > 0) : family;
+    for (const stat of samples) metric.inc(labelsOf(stat), conventional(stat)[1]);
   }
   const textOf = (name: string): string => String(stats.find((stat) => stat.name === name)?.value);
   const info = { name: 'icms_info', help: 'Which daemon this is.', labelNames: ['daemon', 'version'] };

@@ -4,7 +4,7 @@ import { messageOf } from '../../protocol/errors.js';
 import type { Component, Prepared } from '../component.js';
 import type { DaemonConfig } from '../config/common.js';
 import type { Core } from '../core.js';
-import { listenOn } from '../session/listeners.js';
+import { takeOver } from '../session/listeners.js';
 import type { WebConfig } from './config.js';
 import { Routes } from './routes.js';
 import { WebPort } from './web-port.js';
@@ -29,7 +29,8 @@ export class WebServer implements Component<DaemonConfig> {
     const certificate = tls && createSecureContext({ cert: tls.cert, key: tls.key });
     const at = formatAddress(web.listen);
     const port = this.open?.at === at ? this.open.port : new WebPort();
-    const bound = port === this.open?.port ? undefined : await listenOn(port.server, web.listen, KEY);
+    const old = this.open?.port;
+    const { bound, undo } = port === old ? {} : await takeOver(old?.server, port.server, web.listen, KEY);
     const commit = (): string[] => {
       const { log, addresses } = this.core;
       const routes = this.routesFor(web);
@@ -43,7 +44,11 @@ export class WebServer implements Component<DaemonConfig> {
       log.info(`the applet is at ${tls ? 'https' : 'http'}://${formatAddress(bound)}/`);
       return [];
     };
-    return { commit, abort: () => bound && port.close() };
+    const abort = (): void => {
+      if (bound) port.close();
+      undo?.();
+    };
+    return { commit, abort };
   }
 
   stop(): void {

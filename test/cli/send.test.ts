@@ -1,5 +1,6 @@
-import { spawn } from 'node:child_process';
+import { spawn, spawnSync } from 'node:child_process';
 import { once } from 'node:events';
+import { openSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, onTestFinished, test } from 'vitest';
 import { lineJson } from '../../cli/shell/line-json.js';
@@ -33,10 +34,16 @@ test('the exit code follows the reply', async () => {
 });
 
 test('commands on standard input give one JSON object each, and a failure does not stop the rest', async () => {
-  const { address } = await cmsd();
+  const { address, folder } = await cmsd();
   const input = '\ufeffSTATUS ams\r\n\r\n# a comment\r\nSTATUS nowhere\r\nWHOAMI';
   const { code, stdout } = await runIcms(['send', '--json', '--to', address], { input });
   expect(code).toBe(1);
+  const file = join(folder, 'commands.txt');
+  writeFileSync(file, input, 'utf16le');
+  const fromFile = spawnSync(process.execPath, [ICMS, 'send', '--json', '--to', address], {
+    stdio: [openSync(file, 'r')],
+  });
+  expect(String(fromFile.stdout)).toBe(stdout);
   expect(objectsIn(stdout)).toEqual([
     { command: 'STATUS', ok: true, results: [{ token: 'ams', status: 'UP' }] },
     { command: 'STATUS', ok: false, results: [], error: { code: 'no-such-token', message: expect.any(String) } },
@@ -86,6 +93,7 @@ test('a push that comes right behind a reply is printed after it', () => {
 test.each([
   ['PROBE', 'inOctets 18446744073709551615', { informational: 'inOctets', value: '18446744073709551615' }],
   ['WALK', 'ifAlias.1 = a = b\\nc', { name: 'ifAlias.1', value: 'a = b\nc' }],
+  ['CHANGES', 'AUDIT: T a icms GAP reason=pruned', { type: 'gap', token: 'a', reason: 'pruned' }],
   ['DESCR', '"OK."', { text: 'OK.' }],
   ['UPTIME', 'ams unknown up=0s', { token: 'ams', percent: null, up: '0s' }],
   [

@@ -80,7 +80,7 @@ export function Why({ state }: { state: TokenState }): JSX.Element {
         </p>
         <p>
           Since <Time time={since} />
-          {previous && previous !== status && `; before that it was ${previous.toLowerCase()}`}.
+          {!state.lastSeen && previous && previous !== status && `; before that it was ${previous.toLowerCase()}`}.
         </p>
         <Circumstances state={state} />
       </div>

@@ -151,11 +151,12 @@ test('stats take the names and units that Prometheus expects', async () => {
   const text = await statsText([
     { name: 'polls.lateMs', value: 1500 },
     { name: 'traps.dropped', value: 3, counter: true, labels: { badReason: 'a"b\n' } },
+    { name: 'traps.dropped', value: 3, counter: true },
     { name: 'link', value: 'connected' },
   ]);
   expect(text).toContain('icms_polls_late_seconds 1.5\n');
   expect(text).toContain('icms_traps_dropped_total{bad_reason="a\\"b\\n"} 3\n');
-  expect(text).not.toContain('connected');
+  expect(text).not.toMatch(/connected|^icms_traps_dropped_total 3/m);
 });
 
 test('a reload moves the port and keeps open WebSockets; a port in use changes nothing', async () => {
