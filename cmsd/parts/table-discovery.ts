@@ -72,12 +72,15 @@ export async function discoverTable(part: Part, agent: Agent, mustName: boolean)
       if (cell) had[row] = (had[row] ?? 0) | (1 << position);
     });
   }
+  const factColumns = [...new Set(ownFacts)].filter((oid) => columns.cells(oid).size > 0 && !columns.failures.has(oid));
   const rows = indexes.map((index, row) => {
-    const { name, description, hash } = identifyRow(part, index, (oid) => columns.cells(oid).get(index), agent.wording);
-    hashes[row] = hash;
+    const cell = (oid: Oid): Varbind | undefined => columns.cells(oid).get(index);
+    const { name, description, hash } = identifyRow(part, index, cell, agent.wording);
+    // A review reads only the columns that came whole, so the hash must be of those alone.
+    const reviewed = (oid: Oid): Varbind | undefined => (factColumns.includes(oid) ? cell(oid) : undefined);
+    hashes[row] = columns.failures.size === 0 ? hash : identifyRow(part, index, reviewed, agent.wording).hash;
     return { name, description, listed: listed.has(index) };
   });
-  const factColumns = [...new Set(ownFacts)].filter((oid) => columns.cells(oid).size > 0 && !columns.failures.has(oid));
   const source = new TableSource(part, agent, values, { index: new RowIndex(indexes), uses, had, hashes, factColumns });
   // Without its facts, a row may have been left out by mistake.
   const unknown = columns.failureOf(facts.flatMap(({ oids }) => oids));

@@ -59,8 +59,10 @@ test('a column that loops costs no port its status, and its WALK is marked parti
         : varbind,
     );
   sw.setLink(3, false);
+  sw.set(`${IFX_ENTRY}.18.1`, 'uplink');
   const cmsd = await start();
   await expect.poll(async () => Object.values(await cmsd.check('ams.sw1*'))).toEqual(['UP', 'UP', 'UP', 'UP', 'DOWN']);
+  expect(await cmsd.ask('PROBE ams.sw1.if.Gi0_1/alias')).toEqual(['alias uplink']);
   fault.spoil = (varbinds) => varbinds.map((varbind) => ({ ...varbind, oid: `${IF_ENTRY}.2.1` }));
   expect((await cmsd.send('WALK ams.sw1/ifDescr')).slice(-3)).toEqual([
     'ifDescr.1 = Gi0/1',
