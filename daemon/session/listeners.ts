@@ -24,6 +24,31 @@ export async function listenOn(server: Server, address: Address, key: string): P
   return { host: address.host, port: (server.address() as AddressInfo).port };
 }
 
+/**
+ * As `listenOn`, for a server that is to replace `old`. A port cannot be open on one address and on all at once, so an
+ * old server on the same port closes first. `undo` closes the new one and brings that back.
+ */
+export async function takeOver(
+  old: Server | undefined,
+  server: Server,
+  address: Address,
+  key: string,
+): Promise<{ bound: Address; undo: () => void }> {
+  const was = old?.address() as AddressInfo | null | undefined;
+  const inTheWay = was?.port === address.port;
+  if (inTheWay) old?.close();
+  const undo = (): void => {
+    server.close();
+    if (inTheWay) old?.listen({ host: was.address, port: was.port, backlog: BACKLOG });
+  };
+  try {
+    return { bound: await listenOn(server, address, key), undo };
+  } catch (error) {
+    undo();
+    throw error;
+  }
+}
+
 interface Wanted {
   address: Address | undefined;
   tls?: TlsConfig | undefined;
@@ -48,12 +73,7 @@ class Listener implements Component<DaemonConfig> {
     const early: Socket[] = [];
     let accept = (socket: Socket): void => void early.push(socket.on('error', () => undefined));
     const server = address && this.createServer(tls, (socket) => accept(socket));
-    const resume = this.makeWayFor(address);
-    const undo = (error: unknown): never => {
-      resume();
-      throw error;
-    };
-    const bound = server && address && (await listenOn(server, address, this.key).catch(undo));
+    const { bound, undo } = (server && address && (await takeOver(this.server, server, address, this.key))) ?? {};
     const commit = (): string[] => {
       this.stop();
       [this.server, this.at] = [server, at];
@@ -68,9 +88,8 @@ class Listener implements Component<DaemonConfig> {
       return [];
     };
     const abort = (): void => {
-      server?.close();
+      undo?.();
       for (const socket of early) socket.destroy();
-      resume();
     };
     return { commit, abort };
   }
@@ -79,15 +98,6 @@ class Listener implements Component<DaemonConfig> {
     this.server?.close();
     this.server = undefined;
     this.core.addresses.delete(this.key);
-  }
-
-  /** A port cannot be open on one address and on all at once, so the old one closes first. Returns the way back. */
-  private makeWayFor(address: Address | undefined): () => void {
-    const { server } = this;
-    const old = server?.address() as AddressInfo | null | undefined;
-    if (!server || !old || old.port !== address?.port) return () => undefined;
-    server.close();
-    return () => void server.listen({ host: old.address, port: old.port, backlog: BACKLOG });
   }
 
   private renew(tls: TlsConfig | undefined): string[] {

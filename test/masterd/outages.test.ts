@@ -1,9 +1,11 @@
 import { createServer, type Socket } from 'node:net';
+import { join } from 'node:path';
+import Database from 'better-sqlite3';
 import { expect, onTestFinished, test } from 'vitest';
 import { parseDuration } from '../../protocol/time.js';
 import { cmsd, masterd } from '../support/icms.js';
 import { freePort } from '../support/ports.js';
-import { siteWithSwitch } from '../support/site.js';
+import { numbersIn, siteWithSwitch } from '../support/site.js';
 
 const shareIn = (line: string, share: string) => parseDuration(line.split(` ${share}=`)[1].split(' ')[0]);
 
@@ -107,12 +109,43 @@ test('after pruning, UPTIME counts the time before the first change that is kept
 });
 
 test('a reload moves the listener to another address with the same port, or leaves it as it was', async () => {
-  const [daemon, other] = await Promise.all([cmsd(), cmsd()]);
+  const web = await freePort();
+  const [daemon, other] = await Promise.all([cmsd({ web: `127.0.0.1:${web}` }), cmsd()]);
   const listen = `localhost:${daemon.port}`;
   const client = await daemon.connect();
   daemon.configure({ site: 'ams', listen, web: other.address });
   expect(await client.send('RELOAD')).toEqual([expect.stringContaining('change "web"'), 'NOK.']);
   await expect.poll(() => daemon.ask('HELLO')).toEqual(['Hi.']);
-  daemon.configure({ site: 'ams', listen });
-  expect(await client.ok('RELOAD')).toEqual(['changed listen']);
+  daemon.configure({ site: 'ams', listen, web: `localhost:${web}` });
+  expect(await client.ok('RELOAD')).toEqual(['changed listen', 'changed web']);
+  expect((await fetch(`http://localhost:${web}/healthz`)).status).toBe(200);
 });
+
+test.each(['unlocked', 'killed'])(
+  'a master whose journal is locked stays live, and has each event once when %s',
+  async (end) => {
+    const { daemon, inform } = await siteWithSwitch();
+    const master = await masterd([daemon]);
+    const top = await masterd([master]);
+    await expect.poll(() => top.status('ams.sw1.billing')).toBe('UP');
+    const client = await master.connect();
+    await client.ok('TRAPON');
+    const lock = new Database(join(master.data, 'journal.db'), { timeout: 30_000 }).exec('BEGIN IMMEDIATE');
+    onTestFinished(() => void lock.close());
+    await inform(1);
+    await expect.poll(() => top.ask('PROBLEMS')).toEqual([expect.stringMatching(/^masterd_\S+ = CRITICAL .*locked/)]);
+    await inform(2);
+    expect(await top.send('STOP ams.sw1.billing')).toEqual(['OK.']);
+    expect(await top.status('ams.sw1.billing')).toBe('STOPPED');
+    if (end === 'killed') await master.stop('SIGKILL');
+    lock.close();
+    if (end === 'killed') await master.start();
+    await inform(3);
+    for (const asked of [master, top]) {
+      await expect.poll(async () => numbersIn(await asked.ask('HISTORY'))).toEqual([1, 2, 3]);
+      expect(await asked.ask('CHANGES ams.*')).toEqual(await daemon.ask('CHANGES ams.*'));
+      await expect.poll(() => asked.ask('PROBLEMS')).toEqual([]);
+    }
+    expect(numbersIn(client.lines)).toEqual(end === 'killed' ? [1, 2] : [1, 2, 3]);
+  },
+);
