@@ -6,8 +6,8 @@ import type { Status } from '../../protocol/state.js';
 import { deviceOf, toSegment } from '../../protocol/token.js';
 
 const SPACE = 'alarm';
-export const MOST_ALARMS = 20_000;
-export const MOST_ALARMS_PER_DEVICE = 500;
+export const MOST_ALARMS: number = 20_000;
+export const MOST_ALARMS_PER_DEVICE: number = 500;
 /** How long a cleared alarm's token stays, UP. */
 const KEEP_CLEARED_MS = 86_400_000;
 const LONGEST_KEY_IN_NAME = 48;
@@ -116,7 +116,7 @@ export class AlarmTable {
   }
 
   async read(token: Token): Promise<AlarmState | undefined> {
-    const json = await readRecord(this.core.journal, SPACE, token.key);
+    const json = await readRecord(this.core.journal, SPACE, token.key, true);
     return json === undefined ? undefined : (JSON.parse(json) as AlarmState);
   }
 

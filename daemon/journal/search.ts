@@ -1,3 +1,4 @@
+import { setTimeout as sleep } from 'node:timers/promises';
 import { CommandError, messageOf } from '../../protocol/errors.js';
 import type { EventKind, JournalEvent } from '../../protocol/events.js';
 import { ALL, type Pattern } from '../../protocol/pattern.js';
@@ -18,6 +19,7 @@ export interface Search {
   last?: number | undefined;
 }
 
+const RETRY_MS = 1000;
 const END_OF_TIME = Number.MAX_SAFE_INTEGER;
 
 function unreadable(reason: string | undefined): CommandError {
@@ -60,22 +62,38 @@ export async function* searchEvents(journal: Journal, search: Search): AsyncGene
   yield* pages(store, query, pattern);
 }
 
-/** The committed records of a space, by key. There are none while the journal cannot be opened. */
+/**
+ * The committed records of a space, by key. There are none while the journal cannot be read, unless `patient`: then
+ * the reading waits until it can. That is for a pool's member, which takes up devices while it runs.
+ */
 export async function* readRecords(
   journal: Journal,
   space: string,
   prefix: string = '',
+  patient: boolean = false,
 ): AsyncGenerator<[key: string, value: string]> {
   const pace = new Pace();
   for (let after: string | undefined = ''; after !== undefined && journal.store;) {
-    const page: [string, string][] = await journal.store.records(space, prefix, after).catch(() => []);
-    yield* page;
-    after = page.at(-1)?.[0];
+    const page: [string, string][] | undefined = await journal.store
+      .records(space, prefix, after)
+      .catch(() => undefined);
+    if (!page && patient) {
+      await sleep(RETRY_MS, undefined, { ref: false });
+      continue;
+    }
+    yield* page ?? [];
+    after = page?.at(-1)?.[0];
     if (pace.due) await pace.rest();
   }
 }
 
-export async function readRecord(journal: Journal, space: string, key: string): Promise<string | undefined> {
-  for await (const [found, value] of readRecords(journal, space, key)) return found === key ? value : undefined;
+export async function readRecord(
+  journal: Journal,
+  space: string,
+  key: string,
+  patient: boolean = false,
+): Promise<string | undefined> {
+  for await (const [found, value] of readRecords(journal, space, key, patient))
+    return found === key ? value : undefined;
   return undefined;
 }

@@ -76,9 +76,9 @@ export class Notifications implements Component<DaemonConfig> {
     this.core.journal.put(this.spaceOf(key), `${key} ${route}`, account && JSON.stringify(account));
   }
 
-  private async read(space: string, prefix: string): Promise<Saved[]> {
+  private async read(space: string, prefix: string, patient: boolean = false): Promise<Saved[]> {
     const saved: Saved[] = [];
-    for await (const [name, json] of readRecords(this.core.journal, space, prefix)) {
+    for await (const [name, json] of readRecords(this.core.journal, space, prefix, patient)) {
       const [key = '', route = ''] = name.split(' ');
       saved.push([key, route, JSON.parse(json) as Account]);
     }
@@ -160,7 +160,7 @@ export class Notifications implements Component<DaemonConfig> {
     const isSite = siteOf(device) === device;
     this.arrivals.set(device, arrival);
     await journal.settled();
-    const saved = await this.read(this.spaceOf(device), isSite ? `${device} ` : device);
+    const saved = await this.read(this.spaceOf(device), isSite ? `${device} ` : device, !isSite);
     if (this.arrivals.get(device) !== arrival || this.routes.size === 0) return;
     arrival.read = true;
     for (const [key, name, account] of saved)

@@ -195,7 +195,13 @@ export class SharedJournal {
   private eventColumns({ time, kind, token, text, data, origin, originSeq }: JournalEvent): unknown[] {
     const isVerdict = this.writer.kind === 'masterd' && kind === 'change' && origin === undefined;
     const texts = [token, text, data, origin].map((column) => (column === undefined ? null : toColumn(column)));
-    return [Math.round(time) || 0, kind, ...texts, originSeq, isVerdict ? readChange(text).to : null];
+    return [
+      Math.round(time) || 0,
+      kind,
+      ...texts,
+      originSeq && Math.round(originSeq),
+      isVerdict ? readChange(text).to : null,
+    ];
   }
 
   private recordColumns(records: readonly RecordWrite[]): unknown[] {

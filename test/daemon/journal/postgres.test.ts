@@ -1,9 +1,11 @@
 import pg from 'pg';
 import { describe, expect, onTestFinished, test } from 'vitest';
+import type { Journal } from '../../../daemon/journal/journal.js';
 import { isForeign, wasTold } from '../../../daemon/journal/news.js';
 import { describeUrl } from '../../../daemon/journal/postgres/database.js';
 import { migrate, MIGRATIONS } from '../../../daemon/journal/postgres/schema.js';
 import { SpoolingStore } from '../../../daemon/journal/postgres/spooling-store.js';
+import { readRecord } from '../../../daemon/journal/search.js';
 import { type Store, UnusableStore } from '../../../daemon/journal/store.js';
 import type { JournalEvent } from '../../../protocol/events.js';
 import { scratchFolder } from '../../support/icms.js';
@@ -105,6 +107,18 @@ describe.skipIf(lacksPostgres)('a journal in PostgreSQL', () => {
     expect(await Promise.race([write(store, events).catch(() => 'failed'), soon])).toBe('failed');
     relay.set('open');
     expect(texts(await writeAtLast(store, events))).toEqual(['other', 'frozen']);
+  });
+
+  test('lets a patient reader wait out an outage, in which others find no records', async () => {
+    const { relay, url } = await behindRelay();
+    const store = await openPostgres(url);
+    const journal = { store } as unknown as Journal;
+    await store.write({ events: [], records: [{ space: 's', key: 'k', value: 'v' }] });
+    relay.set('cut');
+    const patient = readRecord(journal, 's', 'k', true);
+    expect(await readRecord(journal, 's', 'k')).toBeUndefined();
+    relay.set('open');
+    expect(await patient).toBe('v');
   });
 
   test('does not reuse the numbers of events that the database has lost', async () => {
