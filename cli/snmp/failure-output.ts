@@ -2,8 +2,8 @@ import type { SnmpError } from '../../snmp/manager/error.js';
 import { printError } from '../mib/terminal.js';
 
 /** Net-SNMP's exit codes. */
-export const NO_ANSWER = 1;
-export const REFUSED = 2;
+export const NO_ANSWER: number = 1;
+export const REFUSED: number = 2;
 
 const MEANINGS: Record<string, string> = {
   tooBig: 'the answer would not fit in one message',

@@ -27,7 +27,7 @@ function agentAddress(agent: string, defaultPort: number): Address {
 
 /** One run of a tool: the agent that it talks to, the names that it knows, and how it prints. */
 export class Tool {
-  readonly manager = new SnmpManager();
+  readonly manager: SnmpManager = new SnmpManager();
   readonly credentials: Credentials;
   readonly style: OutputStyle;
 

@@ -15,7 +15,7 @@ const AUTHENTICATION_FAILURE = `${SNMP_TRAPS}.5`;
 const MOST_NAMESAKES = 16;
 const MOST_SOURCES_JUDGED = 10_000;
 
-export const QUEUE_FULL = "the journal's queue is full, and the noisiest sources give way";
+export const QUEUE_FULL: string = "the journal's queue is full, and the noisiest sources give way";
 
 export interface IntakeParts {
   core: Core;

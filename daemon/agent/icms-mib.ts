@@ -5,7 +5,7 @@ import type { Oid, SnmpValue } from '../../snmp/codec/types.js';
 
 // What docs/ICMS-MIB.txt lays down, for the agent and the forwarder alike.
 
-export const PLAYPEN_ENTERPRISE = '8072';
+export const PLAYPEN_ENTERPRISE: string = '8072';
 
 const ARCS = {
   tokenChange: '0.1',
@@ -34,7 +34,7 @@ export const TokenColumn = {
   control: 11,
 } as const;
 
-export const LONGEST_INDEX = 96;
+export const LONGEST_INDEX: number = 96;
 const DIGEST_LENGTH = 16;
 
 export function icmsOids(root: Oid): IcmsOids {

@@ -58,17 +58,17 @@ interface Exchange {
 export class SnmpAgent {
   readonly engine: AuthoritativeEngine;
   /** Datagrams received. */
-  received = 0;
+  received: number = 0;
   /** Requests for which a responder gave no reply. */
-  unanswered = 0;
+  unanswered: number = 0;
   readonly refusals: Partial<Record<Refusal, number>> = {};
   maxMessageSize: number;
   authenticationTraps: readonly TrapSink[];
-  private lastTrap = -Infinity;
-  private access = new AccessTable([]);
-  private readonly contexts = new Map<string, Responder>();
-  private readonly sockets = new Set<Socket>();
-  private readonly retransmissions = new Retransmissions();
+  private lastTrap: number = -Infinity;
+  private access: AccessTable = new AccessTable([]);
+  private readonly contexts: Map<string, Responder> = new Map();
+  private readonly sockets: Set<Socket> = new Set();
+  private readonly retransmissions: Retransmissions = new Retransmissions();
 
   constructor(private readonly options: AgentOptions) {
     this.engine = new AuthoritativeEngine({ ...(options.engine ?? { id: newEngineId(), boots: 1 }), users: [] });
@@ -98,7 +98,7 @@ export class SnmpAgent {
   }
 
   /** Replaces what a context holds. */
-  serve(objects: readonly Subtree[], context = ''): void {
+  serve(objects: readonly Subtree[], context: string = ''): void {
     this.contexts.set(
       context,
       treeResponder(objects, (error) => this.fail(error)),

@@ -17,9 +17,9 @@ export interface SetHooks {
 
 /** Loose instances in memory, with no MIB behind them. A manager may set any that exists to a value of its type. */
 export class ObjectStore implements Subtree {
-  readonly root = '';
+  readonly root: string = '';
   hooks: SetHooks = {};
-  private readonly objects = new OidMap<StoredValue>();
+  private readonly objects: OidMap<StoredValue> = new OidMap();
 
   constructor(objects: Iterable<readonly [Oid, StoredValue]> = []) {
     for (const [oid, value] of objects) this.set(oid, value);

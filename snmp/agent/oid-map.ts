@@ -12,12 +12,12 @@ export interface Ordered<Value> {
 
 /** A map in OID order. Changes cost nothing until the order is next asked for. */
 export class OidMap<Value> implements Ordered<Value> {
-  private readonly values = new Map<string, Value>();
+  private readonly values: Map<string, Value> = new Map();
   private order: string[] = [];
   /** The keys on which `order` and `values` disagree. */
-  private readonly unsettled = new Set<string>();
+  private readonly unsettled: Set<string> = new Set();
   /** Where the last answer lay, which is where a walk asks next. */
-  private finger = 0;
+  private finger: number = 0;
 
   /** `compare` is for keys that stand for indexes, and sort as those do. */
   constructor(private readonly compare: (a: string, b: string) => number = compareOids) {}

@@ -15,9 +15,9 @@ export interface Fingerprint {
 
 /** A manager that hears nothing asks again. Slow work must not start again for that, and a SET must not run twice. */
 export class Retransmissions {
-  private readonly underWay = new Map<string, Send>();
-  private readonly answered = new Map<string, { content: string; reply: Reply; until: number }>();
-  private rememberedBytes = 0;
+  private readonly underWay: Map<string, Send> = new Map();
+  private readonly answered: Map<string, { content: string; reply: Reply; until: number }> = new Map();
+  private rememberedBytes: number = 0;
 
   get full(): boolean {
     return this.underWay.size >= MAX_UNDER_WAY;

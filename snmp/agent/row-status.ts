@@ -46,7 +46,7 @@ export class RowLifecycle<Row> {
     accepts: { type: 'Integer', oneOf: Object.values(RowStatus).filter((status) => status !== RowStatus.notReady) },
   };
 
-  private readonly drafts = new OidMap<Draft>();
+  private readonly drafts: OidMap<Draft> = new OidMap();
   private readonly settable: [number, Column<Row>][];
 
   constructor(

@@ -28,7 +28,7 @@ export interface RowSource<Row> extends Ordered<Row> {
 
 /** Rows in memory. Tables that share one `Rows` augment each other. */
 export class Rows<Row> implements RowSource<Row> {
-  private readonly rows = new OidMap<Row>();
+  private readonly rows: OidMap<Row> = new OidMap();
   private readonly shapes: IndexShape[];
 
   constructor(index: readonly IndexSyntax[]) {

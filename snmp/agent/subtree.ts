@@ -6,7 +6,7 @@ export type StatusName = Exclude<keyof typeof ErrorStatus, 'noError'>;
 
 /** Refuses a request with one of SNMPv2's error statuses; the agent translates it for a v1 manager. */
 export class StatusError extends Error {
-  override readonly name = 'StatusError';
+  override readonly name: string = 'StatusError';
 
   /** `oid` names the varbind at fault. The agent fills it in where only one can be meant. */
   constructor(

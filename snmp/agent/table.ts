@@ -32,7 +32,7 @@ export interface TableOptions<Row> {
 export class Table<Row> implements Subtree {
   readonly root: Oid;
   private readonly rows: RowSource<Row>;
-  private readonly columns = new Map<number, Column<Row>>();
+  private readonly columns: Map<number, Column<Row>> = new Map();
   private readonly numbers: number[];
   private readonly lifecycle: RowLifecycle<Row> | undefined;
 

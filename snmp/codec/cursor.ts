@@ -10,31 +10,31 @@ const TWO_32 = 0x1_0000_0000;
 
 /** Steps through encoded varbinds in place. It allocates nothing until a method asks for a string or an object. */
 export class VarbindCursor {
-  bytes = NOTHING;
+  bytes: Buffer = NOTHING;
   /** The whole varbind, with its own header. */
-  start = 0;
-  end = 0;
-  oidStart = 0;
-  oidEnd = 0;
-  valueStart = 0;
-  valueEnd = 0;
-  tag = 0;
+  start: number = 0;
+  end: number = 0;
+  oidStart: number = 0;
+  oidEnd: number = 0;
+  valueStart: number = 0;
+  valueEnd: number = 0;
+  tag: number = 0;
   type: SnmpType = 'Null';
   /** The value of any numeric type, else NaN. A Counter64 is rounded from 2^53 up: `hi` and `lo` are exact. */
-  number = NaN;
+  number: number = NaN;
   /** The two 32-bit halves of a Counter64, Counter32, Gauge32 or TimeTicks. */
-  hi = 0;
-  lo = 0;
+  hi: number = 0;
+  lo: number = 0;
   /** Why the type is `Invalid`, or what was wrong with a value that is still usable. Empty when all is well. */
-  problem = '';
+  problem: string = '';
   /** Set when `next` stopped at bytes that are no varbind. */
-  broken = false;
+  broken: boolean = false;
 
-  private readonly reader = new BerReader(NOTHING);
-  private listEnd = 0;
+  private readonly reader: BerReader = new BerReader(NOTHING);
+  private listEnd: number = 0;
 
   /** `start` to `end` hold varbinds one after another, without the list's own header. */
-  reset(bytes: Uint8Array, start = 0, end = bytes.length): this {
+  reset(bytes: Uint8Array, start: number = 0, end: number = bytes.length): this {
     this.bytes = this.reader.bytes = asBuffer(bytes);
     this.end = start;
     this.listEnd = end;

@@ -4,9 +4,9 @@ import { Tag } from './tags.js';
 import { BerWriter } from './writer.js';
 
 /** The largest UDP payload over IPv4. */
-export const MAX_MESSAGE_SIZE = 65507;
+export const MAX_MESSAGE_SIZE: number = 65507;
 
-export const USM_SECURITY_MODEL = 3;
+export const USM_SECURITY_MODEL: number = 3;
 
 export const MessageFlag = { auth: 1, priv: 2, reportable: 4 } as const;
 

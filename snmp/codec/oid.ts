@@ -1,7 +1,7 @@
 import type { Oid } from './types.js';
 
 /** RFC 2578 allows 128, but string indexes on real routers run past that. */
-export const MAX_OID_ARCS = 1024;
+export const MAX_OID_ARCS: number = 1024;
 
 const MAX_ARC = 0xffff_ffff;
 const DOTTED = /^\.?\d+(\.\d+)*$/;
@@ -64,12 +64,12 @@ function dotted(bytes: Uint8Array, start: number, end: number, whole: boolean): 
 }
 
 /** Undefined when the bytes are not an OID. */
-export function decodeOid(bytes: Uint8Array, start = 0, end = bytes.length): Oid | undefined {
+export function decodeOid(bytes: Uint8Array, start: number = 0, end: number = bytes.length): Oid | undefined {
   return dotted(bytes, start, end, true);
 }
 
 /** The dotted form of the tail of an OID, such as a table index. */
-export function decodeOidSuffix(bytes: Uint8Array, start = 0, end = bytes.length): string | undefined {
+export function decodeOidSuffix(bytes: Uint8Array, start: number = 0, end: number = bytes.length): string | undefined {
   return dotted(bytes, start, end, false);
 }
 

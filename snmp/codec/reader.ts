@@ -2,7 +2,7 @@ import { Tag } from './tags.js';
 
 /** The only error that decoding throws. It has no stack, because a flood of bad datagrams must stay cheap. */
 export class DecodeError extends Error {
-  override readonly name = 'DecodeError';
+  override readonly name: string = 'DecodeError';
 
   constructor(
     message: string,
@@ -17,14 +17,14 @@ export class DecodeError extends Error {
 
 /** Reads BER elements in place. After each read, `start` to `stop` are the element's contents. */
 export class BerReader {
-  tag = 0;
-  start = 0;
-  stop = 0;
+  tag: number = 0;
+  start: number = 0;
+  stop: number = 0;
 
   constructor(
     public bytes: Buffer,
-    public at = 0,
-    public end = bytes.length,
+    public at: number = 0,
+    public end: number = bytes.length,
   ) {}
 
   /**

@@ -20,7 +20,7 @@ export function encodeVarbinds(varbinds: readonly Varbind[]): Buffer {
 }
 
 /** Never throws: a bad value is `Invalid`, and the list ends where it stops being one. */
-export function decodeVarbinds(bytes: Uint8Array, start = 0, end = bytes.length): Varbind[] {
+export function decodeVarbinds(bytes: Uint8Array, start: number = 0, end: number = bytes.length): Varbind[] {
   const varbinds: Varbind[] = [];
   for (cursor.reset(bytes, start, end); cursor.next();) varbinds.push(cursor.varbind());
   return varbinds;

@@ -5,8 +5,8 @@ import { Tag } from './tags.js';
  * members last to first, then `wrap` them.
  */
 export class BerWriter {
-  private buffer = Buffer.allocUnsafeSlow(2048);
-  private at = this.buffer.length;
+  private buffer: Buffer = Buffer.allocUnsafeSlow(2048);
+  private at: number = this.buffer.length;
 
   get length(): number {
     return this.buffer.length - this.at;

@@ -12,7 +12,7 @@ const QUIET_TURNS = 2;
  */
 export class Alarm {
   private timer: NodeJS.Timeout | undefined;
-  private dueAt = Infinity;
+  private dueAt: number = Infinity;
 
   constructor(
     private readonly received: () => number,

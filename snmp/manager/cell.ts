@@ -3,8 +3,8 @@ import { decodeOidSuffix } from '../codec/oid.js';
 import type { Cell } from './types.js';
 
 export class CellCursor extends VarbindCursor implements Cell {
-  index = -1;
-  indexStart = 0;
+  index: number = -1;
+  indexStart: number = 0;
 
   /** Finds the index, which follows the first `prefixLength` bytes of the name. */
   locate(prefixLength: number): this {

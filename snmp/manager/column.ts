@@ -15,20 +15,20 @@ export class Column {
   readonly prefix: Buffer;
   /** The name to go on from lies here: in the plan at first, then in a reply. */
   bytes: Buffer;
-  start = 0;
+  start: number = 0;
   end: number;
-  rows = 0;
-  done = false;
+  rows: number = 0;
+  done: boolean = false;
   /** It has upset a request for several columns. */
-  alone = false;
+  alone: boolean = false;
   /** Since the start of the current reply: whether it has moved on, and a row that it gave again. */
-  moved = false;
+  moved: boolean = false;
   repeated: Oid | undefined;
   /** Garbled cells in a row that were no better when asked for alone. */
-  futileRefetches = 0;
-  private lastIndex = -1;
-  private skips = 0;
-  private skippedAtRow = -1;
+  futileRefetches: number = 0;
+  private lastIndex: number = -1;
+  private skips: number = 0;
+  private skippedAtRow: number = -1;
   /** Kept only once rows have come out of order, so that a healthy walk makes no strings. */
   private seen: Set<string> | undefined;
   /** After a rewind, the rows up to this one have been visited already. */

@@ -2,7 +2,7 @@ import type { Target } from './target.js';
 
 /** Which devices use which engine ID. Each session keeps its own clock, so a shared ID only earns a warning. */
 export class EngineDirectory {
-  private readonly users = new Map<string, Set<Target>>();
+  private readonly users: Map<string, Set<Target>> = new Map();
 
   add(engineId: Buffer, target: Target): void {
     const id = engineId.toString('hex');

@@ -33,7 +33,7 @@ export interface SnmpErrorDetails {
 
 /** Every failure of a request. The message is fit to show to an operator, and never holds a secret. */
 export class SnmpError extends Error {
-  override readonly name = 'SnmpError';
+  override readonly name: string = 'SnmpError';
   /** Whether the device gave any sign of life during the call that failed. */
   alive: boolean;
   /** The agent's error status, such as `notWritable`. */

@@ -17,21 +17,24 @@ export interface Attempt {
 /** One request's own part in an exchange: how it is encoded, and which messages answer it. */
 export interface Question {
   encode(id: number): Buffer;
+  /** For SNMPv3, where each retry has a message ID of its own (RFC 3412, section 6.2). */
+  encodeRetry?(id: number): Buffer;
   /** A reason drops the message, and the wait goes on. An error ends the exchange. */
   read(message: Message): ReceivedPdu | DropReason | SnmpError;
 }
 
-/** A request from its creation until it is answered or given up. Retries keep the ID, so a slow reply still counts. */
+/** A request from its creation until it is answered or given up. A slow reply to an earlier try still counts. */
 export class Exchange {
-  tries = 0;
-  sentAt = 0;
-  deadline = Infinity;
+  tries: number = 0;
+  sentAt: number = 0;
+  deadline: number = Infinity;
   /** It counts against its device's bound, and against the manager's. */
-  active = false;
-  holdsSlot = false;
-  done = false;
+  active: boolean = false;
+  holdsSlot: boolean = false;
+  done: boolean = false;
   /** Why a message with this exchange's ID was dropped. */
   ignored: DropReason | undefined;
+  retryIds: number[] | undefined;
   readonly heardBefore: number;
 
   constructor(

@@ -8,7 +8,7 @@ import { type Peer, agentError, isTimeout } from './peer.js';
 import type { Shape } from './request-sizes.js';
 
 /** More names than this seldom fit one frame. */
-export const MAX_WIDTH = 40;
+export const MAX_WIDTH: number = 40;
 
 /** An object to read. `cursor` comes to stand on its value; the name there may differ from `oid`. */
 export interface Wanted {
@@ -46,7 +46,7 @@ export class Fetch {
   /** The sizes to go back to if one value turns out to be behind the trouble. */
   private sizesBefore: Shape;
   /** The latest request was ignored by a live device, so the next gets one try only. */
-  private ignored = false;
+  private ignored: boolean = false;
 
   constructor(
     private readonly peer: Peer,

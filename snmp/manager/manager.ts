@@ -24,7 +24,7 @@ export interface ManagerOptions {
 export class SnmpManager {
   private readonly transport: Transport;
   private readonly services: TargetServices;
-  private readonly engines = new EngineDirectory();
+  private readonly engines: EngineDirectory = new EngineDirectory();
 
   constructor({ maxInFlight = 256, onWarning, lookup = systemLookup }: ManagerOptions = {}) {
     checkWhole('maxInFlight', maxInFlight, 1, 65536);

@@ -1,13 +1,13 @@
 import type { TrapV1Fields } from '../codec/pdu.js';
 import type { Credentials, Oid, SnmpVersion, Varbind } from '../codec/types.js';
 
-export const SYS_UP_TIME = '1.3.6.1.2.1.1.3.0';
-export const SNMP_TRAP_OID = '1.3.6.1.6.3.1.1.4.1.0';
-export const SNMP_TRAP_ENTERPRISE = '1.3.6.1.6.3.1.1.4.3.0';
-export const SNMP_TRAP_ADDRESS = '1.3.6.1.6.3.18.1.3.0';
-export const SNMP_TRAP_COMMUNITY = '1.3.6.1.6.3.18.1.4.0';
+export const SYS_UP_TIME: string = '1.3.6.1.2.1.1.3.0';
+export const SNMP_TRAP_OID: string = '1.3.6.1.6.3.1.1.4.1.0';
+export const SNMP_TRAP_ENTERPRISE: string = '1.3.6.1.6.3.1.1.4.3.0';
+export const SNMP_TRAP_ADDRESS: string = '1.3.6.1.6.3.18.1.3.0';
+export const SNMP_TRAP_COMMUNITY: string = '1.3.6.1.6.3.18.1.4.0';
 /** The parent of the six generic traps, coldStart to egpNeighborLoss. */
-export const SNMP_TRAPS = '1.3.6.1.6.3.1.1.5';
+export const SNMP_TRAPS: string = '1.3.6.1.6.3.1.1.5';
 
 /** What a notification says, in SNMPv2's form whichever version carried it. */
 export interface NotificationBody {

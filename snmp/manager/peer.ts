@@ -25,13 +25,16 @@ export interface PlanMemory {
 /** A device as a session sees it: the way there, its settings, and what has been learned about it. */
 export class Peer {
   readonly version: SnmpVersion;
-  readonly sizes = new RequestSizes();
+  readonly sizes: RequestSizes = new RequestSizes();
   /** OIDs that fail any request they are in, and so are asked for alone. */
   spoilers: Set<Oid> | undefined;
   /** Columns whose rows have come out of order. */
   unsorted: Set<Oid> | undefined;
+  /** The longest GETBULK that has agreed with GETNEXT, and whether any has been caught not to. */
+  auditedRepetitions: number = 0;
+  bulkMisleads: boolean = false;
   private readonly defaults: Attempt;
-  private readonly plans = new WeakMap<SweepPlan, PlanMemory>();
+  private readonly plans: WeakMap<SweepPlan, PlanMemory> = new WeakMap();
 
   constructor(
     readonly target: Target,
@@ -66,6 +69,7 @@ export class Peer {
   quirks(): string[] {
     const { smallIds, otherSource } = this.target;
     const quirks = [...this.sizes.quirks(), ...this.channel.quirks()];
+    if (this.bulkMisleads) quirks.push('GETBULK has skipped rows or given wrong values, so it is checked');
     if (smallIds && !this.options.smallIds) quirks.push('truncates request IDs, so small ones are used');
     if (otherSource) quirks.push(`has answered from ${otherSource}`);
     if (this.unsorted?.size)
@@ -107,7 +111,11 @@ const MEANINGS: Readonly<Record<string, string>> = {
   inconsistentName: 'the object cannot be created now',
 };
 
-export function agentError({ errorStatus }: ReceivedPdu, oid: Oid | undefined, place = oid): SnmpError {
+export function agentError(
+  { errorStatus }: ReceivedPdu,
+  oid: Oid | undefined,
+  place: string | undefined = oid,
+): SnmpError {
   const status = errorStatusName(errorStatus);
   const meaning = MEANINGS[status];
   const message = `the device answered ${status}${place ? ` for ${place}` : ''}${meaning ? `: ${meaning}` : ''}`;

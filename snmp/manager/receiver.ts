@@ -80,10 +80,10 @@ class ReceivedNotification extends NormalisedBody implements Notification {
 /** Takes traps and informs of every version. No datagram can make it throw. */
 export class NotificationReceiver {
   /** What the system granted the latest socket, in bytes. */
-  receiveBufferSize = 0;
+  receiveBufferSize: number = 0;
   readonly engine: AuthoritativeEngine;
-  private readonly senders = new TrapSenders();
-  private readonly sockets = new Set<Socket>();
+  private readonly senders: TrapSenders = new TrapSenders();
+  private readonly sockets: Set<Socket> = new Set();
   private communities: { bytes: Buffer; credentials: CommunityCredentials }[] = [];
 
   constructor(private readonly options: ReceiverOptions) {

@@ -15,16 +15,16 @@ const MAX_FUTILE_REFETCHES = 3;
 export class ReplyReader {
   /** The first reason why the sweep is incomplete. */
   partial: SnmpError | undefined;
-  visited = 0;
+  visited: number = 0;
   /** The cells of the current reply that belonged to their columns, and their size. */
-  cells = 0;
-  cellBytes = 0;
+  cells: number = 0;
+  cellBytes: number = 0;
   /** The current reply left a varbind out, so the rest of it was not read. */
-  misaligned = false;
-  private readonly cell = new CellCursor();
+  misaligned: boolean = false;
+  private readonly cell: CellCursor = new CellCursor();
   private readonly tolerant: boolean;
   private batch: readonly Column[] = [];
-  private turn = 0;
+  private turn: number = 0;
 
   constructor(
     private readonly peer: Peer,

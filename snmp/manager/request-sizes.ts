@@ -15,13 +15,13 @@ const UNLIMITED_FROM = 128;
 
 /** How large a request one device can take. It shrinks on trouble and creeps back, so no accident lasts for ever. */
 export class RequestSizes implements Shape {
-  bulk = true;
-  cells = Infinity;
-  width = Infinity;
+  bulk: boolean = true;
+  cells: number = Infinity;
+  width: number = Infinity;
   /** During a trial of larger sizes, the ones known to work. */
   private safe: Shape | undefined;
-  private calm = 0;
-  private patience = FIRST_PATIENCE;
+  private calm: number = 0;
+  private patience: number = FIRST_PATIENCE;
 
   /** Call once at the start of each GET or sweep. */
   begin(): void {

@@ -9,7 +9,7 @@ const MAX_SOCKETS = 8;
 /** The unconnected sockets of one address family: as few as can hold every reply that may be on its way. */
 export class SocketPool {
   private readonly sockets: Socket[] = [];
-  private count = 1;
+  private count: number = 1;
 
   constructor(
     private readonly family: 4 | 6,

@@ -32,13 +32,13 @@ export interface ManagerStats {
 const MAX_SOURCES = 100;
 
 export class Counters {
-  sent = 0;
-  received = 0;
-  retries = 0;
-  timeouts = 0;
-  surplus = 0;
+  sent: number = 0;
+  received: number = 0;
+  retries: number = 0;
+  timeouts: number = 0;
+  surplus: number = 0;
   private readonly drops: ManagerStats['drops'] = {};
-  private readonly sources = new Map<string, number>();
+  private readonly sources: Map<string, number> = new Map();
   private readonly v3Failures: ManagerStats['v3Failures'] = {};
 
   drop(reason: DropReason, address: string): void {

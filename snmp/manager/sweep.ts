@@ -1,6 +1,7 @@
 import type { Pdu, ReceivedPdu } from '../codec/pdu.js';
 import { ErrorStatus } from '../codec/tags.js';
 import { BerWriter } from '../codec/writer.js';
+import { BulkAudit } from './bulk-audit.js';
 import { Column } from './column.js';
 import { SnmpError } from './error.js';
 import type { Attempt } from './exchange.js';
@@ -11,8 +12,8 @@ import type { Shape } from './request-sizes.js';
 import type { SweepPlan } from './sweep-plan.js';
 import type { SweepResult, SweepVisitor, WalkOptions } from './types.js';
 
-export const DEFAULT_MAX_ROWS = 1_000_000;
-export const DEFAULT_MAX_TIME_MS = 600_000;
+export const DEFAULT_MAX_ROWS: number = 1_000_000;
+export const DEFAULT_MAX_TIME_MS: number = 600_000;
 /** Some switches silently skip rows above this. */
 const DEFAULT_REPETITIONS = 50;
 const ETHERNET_PAYLOAD = 1472;
@@ -33,21 +34,24 @@ export class Sweep {
   private readonly attempt: Attempt;
   private readonly memory: PlanMemory;
   private readonly reader: ReplyReader;
+  private readonly audit: BulkAudit;
   private readonly columns: Column[];
   /** The sizes to go back to if one value turns out to be behind the errors, and whether one has. */
   private sizesBefore: Shape;
-  private blamedValue = false;
+  private blamedValue: boolean = false;
   private readonly heardBefore: number;
   private readonly maxTimeMs: number;
-  private spentMs = 0;
+  private spentMs: number = 0;
   private scalarsDue: boolean;
-  private requests = 0;
+  private requests: number = 0;
   /** A GETBULK failed the v1 way, as some do where they would pass the end of the MIB. Elsewhere it may work. */
-  private nearEnd = false;
+  private nearEnd: boolean = false;
   /** Narrower than the device's own limit, while an error is being pinned on its column. */
-  private width = MAX_WIDTH;
+  private width: number = MAX_WIDTH;
   /** The latest request was ignored by a live device, so the next gets one try only. */
-  private ignored = false;
+  private ignored: boolean = false;
+  /** Whether a small request, sent beside the last try of a routine one, was answered. */
+  private lifeSign: Promise<boolean> | undefined;
 
   constructor(
     private readonly peer: Peer,
@@ -58,6 +62,7 @@ export class Sweep {
     this.attempt = peer.attempt(options);
     this.memory = peer.memoryOf(plan);
     this.reader = new ReplyReader(peer, visitor, options?.maxRows ?? DEFAULT_MAX_ROWS);
+    this.audit = new BulkAudit(peer, this.attempt);
     this.columns = plan.columnNames.map((name, position) => {
       const root = plan.columns[position] ?? '';
       return new Column(position, root, name, peer.unsorted?.has(root) ?? false);
@@ -94,6 +99,7 @@ export class Sweep {
           await this.recover(round, error);
           continue;
         }
+        if (this.needsAudit(round, reply) && !(await this.passesAudit(round, reply))) continue;
         if (!this.open(round, reply)) continue;
         for (let column = reader.readCells(); column; column = reader.readCells())
           await reader.refetch(column, attempt);
@@ -163,7 +169,30 @@ export class Sweep {
     if (!round.bulk && round.width === 1) return attempt;
     if (this.ignored || this.peer.sizes.isTrial(round)) return { ...attempt, retries: 0 };
     // Where the size is in doubt, the probe that follows a timeout gets the other half of the retries.
-    return this.memory.proven ? attempt : { ...attempt, retries: Math.ceil(attempt.retries / 2) };
+    if (!this.memory.proven) return { ...attempt, retries: Math.ceil(attempt.retries / 2) };
+    this.lifeSign = undefined;
+    const { timeoutMs, retries, context, signal } = attempt;
+    return { timeoutMs, retries, context, signal, onLastTry: (waitMs) => this.seekLife(round, waitMs) };
+  }
+
+  /** Tells a dead device from one that has begun to ignore large requests, in no extra time. */
+  private seekLife(round: Round, timeoutMs: number): void {
+    this.lifeSign ??= this.probe(round, { ...this.attempt, timeoutMs, retries: 0 }).then(
+      () => true,
+      () => false,
+    );
+  }
+
+  private needsAudit(round: Round, reply: ReceivedPdu): boolean {
+    return round.bulk && reply.errorStatus === ErrorStatus.noError && this.audit.isDue(round, this.memory.proven);
+  }
+
+  private async passesAudit(round: Round, reply: ReceivedPdu): Promise<boolean> {
+    const verdict = await this.audit.judge(round, reply);
+    if (verdict !== 'wrong') return verdict === 'sound';
+    this.peer.sizes.shrink(round, 2);
+    this.sizesBefore = this.peer.sizes.snapshot();
+    return false;
   }
 
   /** The smallest request there is. Any answer will do. */
@@ -179,7 +208,8 @@ export class Sweep {
     const trial = peer.sizes.isTrial(round);
     if (memory.proven && !trial) {
       memory.proven = false;
-      if (peer.target.heard === this.heardBefore) throw error;
+      if (attempt.retries === 0) this.seekLife(round, attempt.timeoutMs);
+      if (!(await this.lifeSign) && peer.target.heard === this.heardBefore) throw error;
     }
     await this.probe(round, trial ? attempt : { ...attempt, retries: Math.floor(attempt.retries / 2) });
     // Each step costs a timeout, so the steps are long.

@@ -31,26 +31,26 @@ export class Target {
   readonly port: number;
   readonly strictSource: boolean;
   private readonly backOff: number;
-  readonly lane = lanes++ % 1024;
+  readonly lane: number = lanes++ % 1024;
   address: string | undefined;
   family: 4 | 6 = 4;
   smallIds: boolean;
   /** Counts replies, so that a caller can tell whether any came during its call. */
-  heard = 0;
+  heard: number = 0;
   /** `silent` from a request that got no answer until the next reply. */
   state: 'new' | 'answering' | 'silent' = 'new';
   rttMs: number | undefined;
   /** Where replies come from, when that is not where requests go. */
   otherSource: string | undefined;
-  closed = false;
+  closed: boolean = false;
   /** Requests under way, and those that wait for one of them to end. */
-  active = 0;
+  active: number = 0;
   waiting: Exchange[] | undefined;
 
-  private lastSmallId = randomInt(MAX_SMALL_ID);
+  private lastSmallId: number = randomInt(MAX_SMALL_ID);
   private lookingUp: Promise<void> | undefined;
   /** Infinity for an address, which is never looked up. */
-  private lookedUpAt = -Infinity;
+  private lookedUpAt: number = -Infinity;
 
   constructor(
     options: SessionOptions,

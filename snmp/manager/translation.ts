@@ -31,15 +31,15 @@ const writer = new BerWriter();
 
 /** A received trap or inform, brought into SNMPv2's form by RFC 3584, 3.1. */
 export class NormalisedBody implements NotificationBody {
-  trapOid = NO_TRAP_OID;
+  trapOid: string = NO_TRAP_OID;
   uptime: number | undefined;
   readonly raw: Buffer;
   readonly v1: TrapV1Fields | undefined;
   trapAddress: string | undefined;
   malformed: string | undefined;
   /** Where the sender's own varbinds lie in `raw`. */
-  private payloadStart = 0;
-  private payloadEnd = 0;
+  private payloadStart: number = 0;
+  private payloadEnd: number = 0;
   private decoded: Varbind[] | undefined;
 
   constructor(pdu: ReceivedPdu) {
@@ -55,7 +55,7 @@ export class NormalisedBody implements NotificationBody {
   private readWellFormed({ bytes, start, end }: ReceivedPdu): Buffer | undefined {
     cursor.reset(bytes, start, end);
     const uptime = cursor.next() && cursor.type === 'TimeTicks' ? uptimeAtCursor() : undefined;
-    const trapOid = cursor.next() ? trapOidAtCursor() : undefined;
+    const trapOid = cursor.next() && cursor.tag === Tag.ObjectIdentifier ? trapOidAtCursor() : undefined;
     if (uptime === undefined || trapOid === undefined) return undefined;
     this.payloadStart = cursor.end - start;
     this.payloadEnd = end - start;
@@ -83,7 +83,7 @@ export class NormalisedBody implements NotificationBody {
       this.trapAddress ??= addressAtCursor();
       hasEnterprise ||= isNamed(cursor, ENTERPRISE);
       if (foundUptime !== undefined) inPlace &&= position === 0 && cursor.type === 'TimeTicks';
-      else if (foundOid !== undefined) inPlace &&= position === 1;
+      else if (foundOid !== undefined) inPlace &&= position === 1 && cursor.type === 'ObjectIdentifier';
       else if (!isNamed(cursor, COMMUNITY)) payload.push(bytes.subarray(cursor.start, cursor.end));
     }
     if (cursor.broken) this.malformed = 'the varbind list is damaged';
@@ -138,8 +138,11 @@ function uptimeAtCursor(): number | undefined {
 }
 
 function trapOidAtCursor(): Oid | undefined {
-  if (cursor.type !== 'ObjectIdentifier' || !isInstanceOrObject(TRAP_OID)) return undefined;
-  return decodeOid(cursor.bytes, cursor.valueStart, cursor.valueEnd);
+  if (!isInstanceOrObject(TRAP_OID)) return undefined;
+  if (cursor.type === 'ObjectIdentifier') return decodeOid(cursor.bytes, cursor.valueStart, cursor.valueEnd);
+  // Scripts that send traps often give the OID as text.
+  const text = cursor.type === 'OctetString' ? cursor.octets().toString('latin1').replace(/^\./, '') : '';
+  return isOid(text) ? text : undefined;
 }
 
 function addressAtCursor(): string | undefined {

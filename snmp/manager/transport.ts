@@ -19,10 +19,11 @@ const END_OF_IDS = 2 ** 31;
 
 /** Sends every session's requests over shared sockets, and matches, retries and times them out. */
 export class Transport {
-  readonly counters = new Counters();
-  private readonly pending = new Map<number, Exchange>();
-  private readonly watched = new WeakSet<AbortSignal>();
-  private readonly alarm = new Alarm(
+  readonly counters: Counters = new Counters();
+  private readonly pending: Map<number, Exchange> = new Map();
+  private readonly byRetryId: Map<number, Exchange> = new Map();
+  private readonly watched: WeakSet<AbortSignal> = new WeakSet();
+  private readonly alarm: Alarm = new Alarm(
     () => this.counters.received,
     () => this.expire(),
   );
@@ -31,7 +32,7 @@ export class Transport {
   private arriving: Exchange[] = [];
   private leaving: Exchange[] = [];
   private freeSlots: number;
-  private closed = false;
+  private closed: boolean = false;
 
   constructor(maxInFlight: number) {
     this.freeSlots = maxInFlight;
@@ -88,7 +89,7 @@ export class Transport {
   private newId(target: Target): number {
     for (let tries = 0; ; tries++) {
       const id = target.smallIds && tries < 1000 ? target.nextSmallId() : randomInt(FIRST_FULL_ID, END_OF_IDS);
-      if (!this.pending.has(id)) return id;
+      if (!this.pending.has(id) && !this.byRetryId.has(id)) return id;
     }
   }
 
@@ -154,7 +155,8 @@ export class Transport {
   }
 
   private transmit(exchange: Exchange): void {
-    const { target, datagram } = exchange;
+    const { target } = exchange;
+    const datagram = exchange.tries === 0 ? exchange.datagram : this.retryDatagram(exchange);
     const now = performance.now();
     target.refresh(now);
     exchange.sentAt = now;
@@ -171,6 +173,15 @@ export class Transport {
     }
   }
 
+  private retryDatagram(exchange: Exchange): Buffer {
+    const { question, target } = exchange;
+    if (!question.encodeRetry || target.smallIds) return exchange.datagram;
+    const id = this.newId(target);
+    (exchange.retryIds ??= []).push(id);
+    this.byRetryId.set(id, exchange);
+    return question.encodeRetry(id);
+  }
+
   private sent(exchange: Exchange, error: NodeJS.ErrnoException | null): void {
     // A full queue in the kernel is just a lost packet.
     if (!error || error.code === 'ENOBUFS' || exchange.done) return;
@@ -182,6 +193,7 @@ export class Transport {
     if (exchange.done) return;
     exchange.done = true;
     this.pending.delete(exchange.id);
+    exchange.retryIds?.forEach((id) => this.byRetryId.delete(id));
     this.releaseSlot(exchange);
     const { target } = exchange;
     if (exchange.active) target.active--;
@@ -238,7 +250,8 @@ export class Transport {
 
   private deliver(message: Message, remote: RemoteInfo): DropReason | undefined {
     const id = message.version === '3' ? message.messageId : message.pdu.requestId;
-    const exchange = id >= FIRST_FULL_ID ? this.pending.get(id) : this.findByLowBits(id, remote);
+    const exchange =
+      id >= FIRST_FULL_ID ? (this.pending.get(id) ?? this.byRetryId.get(id)) : this.findByLowBits(id, remote);
     if (!exchange || exchange.tries === 0) return 'unexpected';
     const { target } = exchange;
     const elsewhere = remote.address !== target.address || remote.port !== target.port;
@@ -247,7 +260,7 @@ export class Transport {
     target.heard++;
     target.state = 'answering';
     target.rttMs = performance.now() - exchange.sentAt;
-    if (id !== exchange.id) target.smallIds = true;
+    if (id < FIRST_FULL_ID && id !== exchange.id) target.smallIds = true;
     if (message.surplus > 0) this.counters.surplus++;
     this.finish(exchange, outcome);
     if (elsewhere) noteOtherSource(target, remote);
@@ -258,7 +271,7 @@ export class Transport {
   private findByLowBits(id: number, { address, port }: RemoteInfo): Exchange | undefined {
     const exact = this.pending.get(id);
     if (exact?.target.address === address) return exact;
-    const mask = id >= -0x8000 && id <= 0xffff ? 0xffff : 0xff_ffff;
+    const mask = id >= -0x80 && id <= 0xff ? 0xff : id >= -0x8000 && id <= 0xffff ? 0xffff : 0xff_ffff;
     for (const exchange of this.pending.values()) {
       const { target } = exchange;
       if (((exchange.id ^ id) & mask) === 0 && target.address === address && target.port === port) return exchange;

@@ -6,7 +6,8 @@ import { failureOfReport } from '../usm/reports.js';
 import type { Channel } from './channel.js';
 import type { EngineDirectory } from './engine-directory.js';
 import { SnmpError } from './error.js';
-import type { Attempt } from './exchange.js';
+import type { Attempt, Question } from './exchange.js';
+import { isTimeout } from './peer.js';
 import type { DropReason } from './stats.js';
 import type { Target } from './target.js';
 import type { Transport } from './transport.js';
@@ -22,16 +23,16 @@ const SMALL_REQUEST: Pdu = { type: 'Get', varbinds: [{ oid: '1.3.6.1.2.1.1.3.0',
 export class UsmChannel implements Channel {
   private user: LocalizedUser | undefined;
   /** Cleared by silence, because some devices ignore a stale engine ID or clock instead of reporting it. */
-  private discovered = false;
+  private discovered: boolean = false;
   /** The context of the latest Response since discovery: proof that it and the keys are right. */
   private provenContext: string | undefined;
-  private boots = 0;
+  private boots: number = 0;
   /** When the engine's time was 0, on our monotonic clock. */
-  private epoch = 0;
+  private epoch: number = 0;
   /** The latest clock that a digest vouched for. */
-  private signedBoots = -1;
-  private signedTime = 0;
-  private wentBack = false;
+  private signedBoots: number = -1;
+  private signedTime: number = 0;
+  private wentBack: boolean = false;
 
   constructor(
     private readonly transport: Transport,
@@ -48,9 +49,8 @@ export class UsmChannel implements Channel {
     try {
       for (let resyncs = 0; ; resyncs++) {
         const user = this.discovered && this.user ? this.user : await this.discover(attempt);
-        const reply = await this.ask(user, pdu, attempt).catch((error: unknown) =>
-          this.explain(error, user, pdu, attempt),
-        );
+        const reply = await this.askWatchfully(user, pdu, attempt, resyncs === 0);
+        if (!reply) continue;
         if (reply.type === 'Response') {
           this.provenContext = attempt.context;
           return reply;
@@ -85,6 +85,38 @@ export class UsmChannel implements Channel {
     if (this.user) this.engines.remove(this.user.engineId, this.target);
   }
 
+  /** Undefined when the device kept quiet because it has restarted, which a discovery beside the last try shows. */
+  private async askWatchfully(
+    user: LocalizedUser,
+    pdu: Pdu,
+    attempt: Attempt,
+    mayRetry: boolean,
+  ): Promise<ReceivedPdu | undefined> {
+    let restarted: Promise<boolean> | undefined;
+    const onLastTry = (timeoutMs: number): void => {
+      attempt.onLastTry?.(timeoutMs);
+      restarted = this.hasRestarted(user, { ...attempt, timeoutMs, retries: 0 });
+    };
+    // A SET that was carried out may itself have restarted the device.
+    const watched = mayRetry && this.provenContext === attempt.context && pdu.type !== 'Set';
+    try {
+      return await this.ask(user, pdu, watched ? { ...attempt, onLastTry } : attempt);
+    } catch (error) {
+      if (!isTimeout(error) || !(await restarted)) return this.explain(error, user, pdu, attempt);
+      this.discovered = false;
+      return undefined;
+    }
+  }
+
+  private async hasRestarted(user: LocalizedUser, attempt: Attempt): Promise<boolean> {
+    const { boots, epoch } = this;
+    const engine = await this.askEngine(attempt).catch(() => undefined);
+    if (!engine) return false;
+    if (!user.engineId.equals(engine.engineId)) return true;
+    if (engine.boots === 0 && engine.time === 0) return false;
+    return engine.boots !== boots || Math.abs(engine.time - (performance.now() - epoch) / 1000) > TIME_WINDOW;
+  }
+
   private async discover(attempt: Attempt): Promise<LocalizedUser> {
     const { engineId, boots, time } = await this.askEngine(attempt);
     if (engineId.length === 0 || engineId.length > 64) throw usmError('unknown-engine', this.credentials, '');
@@ -113,20 +145,23 @@ export class UsmChannel implements Channel {
       engine = message;
       return pdu;
     };
-    await this.transport.exchange(this.target, { encode, read }, attempt);
+    await this.transport.exchange(this.target, { encode, encodeRetry: encode, read }, attempt);
     return engine;
   }
 
   /** Resolves with a Response or a Report. */
-  private ask(user: LocalizedUser, pdu: Pdu, attempt: Attempt, withClock = true): Promise<ReceivedPdu> {
+  private ask(user: LocalizedUser, pdu: Pdu, attempt: Attempt, withClock: boolean = true): Promise<ReceivedPdu> {
+    // The request ID stays, so that the receiver can tell a retry of a SET or an inform from a new one.
+    let requestId: number | undefined;
     const encode = (messageId: number): Buffer => {
       const boots = withClock ? this.boots : 0;
       const time = withClock ? Math.min(Math.floor((performance.now() - this.epoch) / 1000), 0x7fff_ffff) : 0;
       const context = attempt.context ? Buffer.from(attempt.context) : NO_BYTES;
-      pdu.requestId = messageId;
+      pdu.requestId = requestId ??= messageId;
       return user.seal({ messageId, flags: user.flags | MessageFlag.reportable, boots, time, context }, pdu);
     };
-    return this.transport.exchange(this.target, { encode, read: (message) => this.read(user, message) }, attempt);
+    const question: Question = { encode, encodeRetry: encode, read: (message) => this.read(user, message) };
+    return this.transport.exchange(this.target, question, attempt);
   }
 
   private read(user: LocalizedUser, message: Message): ReceivedPdu | DropReason | SnmpError {
@@ -173,7 +208,7 @@ export class UsmChannel implements Channel {
 
   /** Many agents drop what they cannot decrypt or place. Four small questions at once tell how far a request gets. */
   private async explain(error: unknown, user: LocalizedUser, pdu: Pdu, attempt: Attempt): Promise<never> {
-    if (!(error instanceof SnmpError) || error.kind !== 'timeout') throw error;
+    if (!isTimeout(error)) throw error;
     this.discovered = false;
     // A receiver of informs answers no questions, so its silence to them would prove nothing.
     if (this.provenContext === attempt.context || pdu.type === 'Inform') throw error;

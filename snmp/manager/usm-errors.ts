@@ -33,7 +33,12 @@ function explain(failure: UsmFailure, credentials: UserCredentials, context: str
   }
 }
 
-export function usmError(failure: UsmFailure, credentials: UserCredentials, context: string, remark = ''): SnmpError {
+export function usmError(
+  failure: UsmFailure,
+  credentials: UserCredentials,
+  context: string,
+  remark: string = '',
+): SnmpError {
   return new SnmpError(failure, explain(failure, credentials, context) + (remark && ` (${remark})`), { alive: true });
 }
 

@@ -3,11 +3,11 @@ import { parentOid, type Definition } from './definition.js';
 
 /** Definitions by name and by place. It grows one definition at a time, so that loading can pause anywhere. */
 export class Catalog {
-  private readonly byName = new Map<string, Definition[]>();
-  private readonly byOid = new Map<Oid, Definition>();
+  private readonly byName: Map<string, Definition[]> = new Map();
+  private readonly byOid: Map<Oid, Definition> = new Map();
   /** Child arcs, also of the unnamed places that lie between definitions. */
-  private readonly arcs = new Map<Oid, Set<number>>();
-  private readonly moduleNames = new Set<string>();
+  private readonly arcs: Map<Oid, Set<number>> = new Map();
+  private readonly moduleNames: Set<string> = new Set();
 
   /** A definition replaces one of the same module, name and OID. Of several at one OID, the first added names it. */
   add(definition: Definition): void {

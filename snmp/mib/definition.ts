@@ -67,7 +67,7 @@ export type MibErrorCode = 'unknown-name' | 'ambiguous-name' | 'bad-oid' | 'bad-
 
 /** A name, OID, value or folder from the user that cannot be used. The message says why. */
 export class MibError extends Error {
-  override readonly name = 'MibError';
+  override readonly name: string = 'MibError';
 
   constructor(
     readonly code: MibErrorCode,

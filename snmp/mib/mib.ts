@@ -50,7 +50,7 @@ function indexValueAsSnmp(value: IndexValue, part: IndexPart): SnmpValue {
 /** Names, types and labels for OIDs. A Mib never changes; `loadMibs` makes a new one. */
 export class Mib {
   private static standard: Mib | undefined;
-  private readonly described = new Map<Oid, OidDescription>();
+  private readonly described: Map<Oid, OidDescription> = new Map();
 
   constructor(private readonly catalog: Catalog) {}
 
@@ -184,7 +184,7 @@ export class Mib {
   }
 
   /** The details of the definition at or nearest above an OID, unless one module's own `definition` is given. */
-  details(oid: Oid, definition = this.describe(oid).definition): MibDetails | undefined {
+  details(oid: Oid, definition: Definition | undefined = this.describe(oid).definition): MibDetails | undefined {
     return definition && detailsOf(definition, oid.slice(definition.oid.length + 1), this.indexOf(definition));
   }
 

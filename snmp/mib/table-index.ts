@@ -4,7 +4,7 @@ import { isOctets, MibError, type IndexShape } from './definition.js';
 /** Integers are numbers and octet strings are bytes (or text, when encoding); OIDs and IPv4 addresses are dotted. */
 export type IndexValue = number | string | Uint8Array;
 
-export const MAX_ARC = 0xffffffff;
+export const MAX_ARC: number = 0xffffffff;
 /** An SMIv1 NetworkAddress starts with its address family, of which there is only this one. */
 const INTERNET_FAMILY = 1;
 

@@ -81,7 +81,7 @@ export function isValueType(text: string): boolean {
   return valueType(text) !== undefined;
 }
 
-function refuse(target: ValueTarget, text: string, expected: string, advice = ''): never {
+function refuse(target: ValueTarget, text: string, expected: string, advice: string = ''): never {
   throw new MibError('bad-value', `${target.name} takes ${expected}, not ${JSON.stringify(text)}${advice}`);
 }
 

@@ -13,7 +13,7 @@ export function isCharset(name: string): boolean {
   return !/^(hex|base64|binary)$/i.test(name) && iconv.encodingExists(name);
 }
 
-export function hexText(bytes: Uint8Array, separator = ':'): string {
+export function hexText(bytes: Uint8Array, separator: string = ':'): string {
   return asBuffer(bytes)
     .toString('hex')
     .replace(/..(?!$)/g, (pair) => pair + separator);

@@ -1,7 +1,7 @@
 /** A map that forgets its least recently used entry once it is full. */
 export class BoundedMap<Value> {
-  private readonly entries = new Map<string, Value>();
-  private latest = '';
+  private readonly entries: Map<string, Value> = new Map();
+  private latest: string = '';
 
   constructor(private readonly capacity: number) {}
 

@@ -8,7 +8,7 @@ import {
 } from 'node:crypto';
 import type { PrivSpec } from './protocols.js';
 
-export const SALT_BYTES = 8;
+export const SALT_BYTES: number = 8;
 const AES_BLOCK = 16;
 const DES_BLOCK = 8;
 

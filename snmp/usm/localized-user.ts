@@ -9,10 +9,10 @@ import { type Cipher, SALT_BYTES, createCipher, nextSalt } from './ciphers.js';
 import { localizedKey, privacyKey } from './keys.js';
 import { AUTH_PROTOCOLS, PRIV_PROTOCOLS } from './protocols.js';
 
-export const LEVEL_FLAGS = MessageFlag.auth | MessageFlag.priv;
+export const LEVEL_FLAGS: number = MessageFlag.auth | MessageFlag.priv;
 
 /** How far, in seconds, a message's time may be from its engine's (RFC 3414, 2.2.3). */
-export const TIME_WINDOW = 150;
+export const TIME_WINDOW: number = 150;
 
 export const NO_BYTES: Buffer = Buffer.alloc(0);
 

@@ -21,9 +21,9 @@ export interface OpenedTrap extends ScopedPdu {
 /** A v3 trap is signed under its sender's engine ID. Any ID is taken, and nothing is kept until a digest fits. */
 export class TrapSenders {
   private users: readonly UserCredentials[] = [];
-  private keys = new BoundedMap<LocalizedUser[]>(MAX_SENDERS);
+  private keys: BoundedMap<LocalizedUser[]> = new BoundedMap(MAX_SENDERS);
   /** By source as well as engine ID, because cloned devices share an ID but not a clock. */
-  private readonly clocks = new BoundedMap<SenderClock>(MAX_SENDERS);
+  private readonly clocks: BoundedMap<SenderClock> = new BoundedMap(MAX_SENDERS);
 
   setUsers(users: readonly UserCredentials[]): void {
     this.users = users;

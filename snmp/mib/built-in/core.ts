@@ -1,5 +1,5 @@
 /** The top of the tree, the standard conventions, and SNMP's own objects. The notation is in outline.ts. */
-export const CORE = `
+export const CORE: string = `
 module SNMPv2-SMI
 0 ccitt
   0 zeroDotZero

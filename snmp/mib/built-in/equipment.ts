@@ -1,5 +1,5 @@
 /** Power, sensors, printers, and Cisco's health objects. The notation is in outline.ts. */
-export const EQUIPMENT = `
+export const EQUIPMENT: string = `
 module UPS-MIB
 type PositiveInteger INTEGER(1..max) d
 type NonNegativeInteger INTEGER(0..max) d

@@ -1,5 +1,5 @@
 /** Servers: host resources and Net-SNMP's own objects. The notation is in outline.ts. */
-export const HOSTS = `
+export const HOSTS: string = `
 module HOST-RESOURCES-MIB
 type KBytes Integer32(0..max)
 type ProductID Oid

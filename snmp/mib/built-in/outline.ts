@@ -67,12 +67,12 @@ function readRange(text: string): Range {
 
 /** Reads outlines into definitions and textual conventions. */
 export class OutlineReader {
-  readonly catalog = new Catalog();
-  readonly types = new Map<string, Syntax>(SMI_TYPES);
-  readonly modules = new Set<string>();
-  private module = '';
+  readonly catalog: Catalog = new Catalog();
+  readonly types: Map<string, Syntax> = new Map(SMI_TYPES);
+  readonly modules: Set<string> = new Set();
+  private module: string = '';
   private readonly parents: Definition[] = [];
-  private readonly rows = new Map<Definition, string[]>();
+  private readonly rows: Map<Definition, string[]> = new Map();
 
   constructor(outlines: readonly string[]) {
     // A line that ends in a comma goes on in the next.

@@ -5,8 +5,8 @@ import { fileText } from '../../text/file-text.js';
 import { MibError } from '../definition.js';
 import type { MibProblem } from './problems.js';
 
-export const MAX_FILE_BYTES = 16 * 2 ** 20;
-export const MAX_FOLDER_DEPTH = 32;
+export const MAX_FILE_BYTES: number = 16 * 2 ** 20;
+export const MAX_FOLDER_DEPTH: number = 32;
 
 function reason(error: unknown): string {
   const { errno, message } = error as NodeJS.ErrnoException;

@@ -16,8 +16,8 @@ class Linker {
   private readonly scopes: Scopes;
   private readonly placer: Placer;
   private readonly syntaxes: Syntaxes;
-  private readonly tables = new Map<Oid, ValueEntry>();
-  private readonly rows = new Set<Oid>();
+  private readonly tables: Map<Oid, ValueEntry> = new Map();
+  private readonly rows: Set<Oid> = new Set();
 
   constructor(private readonly problems: MibProblem[]) {
     this.scopes = new Scopes(problems);
@@ -74,7 +74,7 @@ class Linker {
     return 'scope' in object ? this.syntaxOf(object) : object.syntax;
   }
 
-  private indexOf({ scope, value }: ValueEntry, hops = 0): readonly IndexPart[] | undefined {
+  private indexOf({ scope, value }: ValueEntry, hops: number = 0): readonly IndexPart[] | undefined {
     const { index, augments } = value.clauses;
     if (index) return index.map((part) => ({ ...part, syntax: this.indexSyntax(scope, part.name) }));
     const base = augments !== undefined && hops < MAX_AUGMENTS ? this.scopes.value(scope, augments) : undefined;

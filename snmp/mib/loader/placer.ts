@@ -6,8 +6,8 @@ import type { Scopes, ValueEntry } from './scopes.js';
 /** Works out the numeric OID of each definition. It does not recurse, so no chain of parents can overflow the stack. */
 export class Placer {
   /** Holds undefined for what has no OID, or is being worked out. */
-  private readonly oids = new Map<ValueEntry, Oid | undefined>();
-  private readonly unknownParents = new Set<string>();
+  private readonly oids: Map<ValueEntry, Oid | undefined> = new Map();
+  private readonly unknownParents: Set<string> = new Set();
 
   constructor(
     private readonly scopes: Scopes,

@@ -66,8 +66,8 @@ function byPrecedence(a: SourceModule, b: SourceModule): number {
 /** Says what a name means inside a module. Nothing depends on the order in which files were read. */
 export class Scopes {
   readonly all: Scope[] = [];
-  private readonly byModule = new Map<string, Scope[]>();
-  private readonly definers = new Map<string, Scope[]>();
+  private readonly byModule: Map<string, Scope[]> = new Map();
+  private readonly definers: Map<string, Scope[]> = new Map();
 
   constructor(private readonly problems: MibProblem[]) {}
 

@@ -4,7 +4,7 @@ import { isOctets, type Syntax } from '../definition.js';
 import type { TypeText } from '../smi/module.js';
 import type { Scope, Scopes, TypeEntry } from './scopes.js';
 
-export const MAX_TYPE_DEPTH = 32;
+export const MAX_TYPE_DEPTH: number = 32;
 
 const SMI_TYPES_IN_ANY_CASE = new Map([...SMI_TYPES].map(([name, syntax]) => [name.toLowerCase(), syntax]));
 
@@ -18,12 +18,12 @@ function refined(inherited: Syntax, { labels, ranges, sizes }: TypeText): Syntax
 
 /** Follows textual conventions down to a base type, gathering hints, labels and limits on the way. */
 export class Syntaxes {
-  private readonly conventions = new Map<TypeEntry, Syntax | undefined>();
+  private readonly conventions: Map<TypeEntry, Syntax | undefined> = new Map();
 
   constructor(private readonly scopes: Scopes) {}
 
   /** Undefined for a type that is unknown, circular, nested too deep, or a SEQUENCE. */
-  resolve(scope: Scope, type: TypeText, depth = 0): Syntax | undefined {
+  resolve(scope: Scope, type: TypeText, depth: number = 0): Syntax | undefined {
     const { name } = type;
     const found = SMI_TYPES.get(name) ?? this.scopes.type(scope, name) ?? SMI_TYPES_IN_ANY_CASE.get(name.toLowerCase());
     const inherited = found && 'scope' in found ? this.convention(name, found, depth) : found;

@@ -46,8 +46,8 @@ function couldBeCode(text: string): boolean {
 
 class Lexer {
   readonly lexed: Lexed = { tokens: [], commentRuleMatters: false, unclosedQuotes: [] };
-  private at = 0;
-  private line = 1;
+  private at: number = 0;
+  private line: number = 1;
   private lineEnd: number;
 
   constructor(
@@ -76,7 +76,7 @@ class Lexer {
     return pattern.exec(this.source);
   }
 
-  private emit(kind: Token['kind'], text: string, value = '', end = this.at + text.length): void {
+  private emit(kind: Token['kind'], text: string, value: string = '', end: number = this.at + text.length): void {
     this.lexed.tokens.push({ kind, text, value, line: this.line });
     this.moveTo(end);
   }

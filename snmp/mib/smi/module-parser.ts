@@ -32,7 +32,7 @@ function fullDate(stamp: string): string {
 
 /** Reads the statements of one module. Whatever it cannot read, it reports, and goes on at the next that it can. */
 class ModuleParser {
-  private skipping = false;
+  private skipping: boolean = false;
 
   constructor(
     private readonly stream: TokenStream,

@@ -21,14 +21,14 @@ const MAX_PROBLEMS = 1000;
 /** A position in one file's tokens, and the problems met so far. */
 export class TokenStream {
   readonly problems: TextProblem[] = [];
-  private position = 0;
+  private position: number = 0;
   private readonly end: Token;
 
   constructor(private readonly tokens: readonly Token[]) {
     this.end = { kind: 'end', text: '', value: '', line: tokens.at(-1)?.line ?? 1 };
   }
 
-  peek(ahead = 0): Token {
+  peek(ahead: number = 0): Token {
     return this.tokens[this.position + ahead] ?? this.end;
   }
 
@@ -36,7 +36,7 @@ export class TokenStream {
     return this.tokens[this.position++] ?? this.end;
   }
 
-  sees(text: string, ahead = 0): boolean {
+  sees(text: string, ahead: number = 0): boolean {
     return this.peek(ahead).text === text;
   }
 

@@ -73,7 +73,7 @@ describe('a healthy device', () => {
   ])('with %o is asked by %s, at most %i times over', async (options, type, repetitions) => {
     const { session, device } = await mockDevice(mib(120, 1), undefined, options);
     expect((await session.walkAll(column(1))).varbinds).toEqual(mib(120, 1).slice(2));
-    expect(device.requests.at(-1)?.type).toBe(type);
+    expect(device.requests[1]?.type).toBe(type);
     expect(Math.max(...device.requests.map(({ errorIndex }) => errorIndex))).toBe(repetitions);
   });
 
@@ -105,7 +105,7 @@ describe('a healthy device', () => {
   it('is asked no further than the reader of a walk gets', async () => {
     const { session, device } = await mockDevice(mib(200), undefined, { timeoutMs: 10_000 });
     for await (const varbind of session.walk('1.3')) if (varbind.oid === NAME) break;
-    expect(device.requests.map(({ type }) => type)).toEqual(['GetNext', 'GetBulk']);
+    expect(device.requests.map(({ type }) => type)).toEqual(['GetNext', 'GetBulk', 'GetNext']);
   });
 });
 
@@ -132,6 +132,21 @@ describe('a misbehaving device', () => {
     [
       'noSuchName for the end of the MIB',
       (reply) => (reply.varbinds.some(({ value }) => value === null) ? failing(2) : reply),
+    ],
+    [
+      'rows skipped by bulk',
+      bulkOnly(({ varbinds }, { oids, errorStatus }) => {
+        const repetition = (at: number) => Math.floor((at - errorStatus) / (oids.length - errorStatus));
+        return { varbinds: varbinds.filter((_, at) => repetition(at) !== 5) };
+      }),
+      /limited to \d+ values.*skipped rows/,
+    ],
+    [
+      'wrong values by bulk',
+      bulkOnly(({ varbinds }) => ({
+        varbinds: varbinds.map((each) => (each.oid.startsWith(column(2)) ? integer(each.oid, 0) : each)),
+      })),
+      /GETNEXT is used.*wrong values/,
     ],
     ['an error index with no error', (reply) => ({ ...reply, errorIndex: 3 })],
     ['a varbind dropped mid-reply', ({ varbinds }) => ({ varbinds: varbinds.filter((_, at) => at !== 8) }), /limited/],
@@ -170,6 +185,22 @@ describe('a misbehaving device', () => {
       V1,
     );
     await expectWhole(session, objects);
+  });
+
+  it('loses no sweep when it begins to ignore bulk', async () => {
+    const { session, device } = await mockDevice(mib(20));
+    await expectWhole(session, mib(20));
+    device.quirk = bulkOnly(() => undefined);
+    await expectWhole(session, mib(20));
+  });
+
+  it('is not blamed for values that change between requests', async () => {
+    let tick = 0;
+    const { session } = await mockDevice(mib(20), ({ varbinds }) => ({
+      varbinds: varbinds.map((each) => (each.type === 'Integer' ? integer(each.oid, tick++) : each)),
+    }));
+    expect((await sweep(session)).visits).toHaveLength(61);
+    expect(session.quirks()).toEqual([]);
   });
 
   it('is tried with larger requests again, and recovers once it is cured', async () => {
@@ -264,16 +295,16 @@ describe('limits and death', () => {
 
   it('fails a dead device in one round of tries, and learns nothing from it', async () => {
     const { session, device } = await mockDevice(mib(20), () => undefined, { retries: 2 });
-    const expectDead = async () => {
+    const expectDead = async (requests = 3) => {
       device.quirk = () => undefined;
       device.requests.length = 0;
       await expect(sweep(session)).rejects.toMatchObject({ kind: 'timeout', alive: false });
-      await expect.poll(() => device.requests.length).toBe(3);
+      await expect.poll(() => device.requests.length).toBe(requests);
     };
     await expectDead();
     device.quirk = undefined;
     await expectWhole(session, mib(20));
-    await expectDead();
+    await expectDead(4);
     await expectDead();
     expect(session.quirks()).toEqual([]);
   });

@@ -88,6 +88,25 @@ describe('polling', () => {
     expect(device.contexts.at(-1)).toBe('vlan-1');
   });
 
+  it('gives each retry a new message ID, keeps the request ID, and takes the answer to either', async () => {
+    const seen: { messageId: number; requestId: number; reply: Buffer }[] = [];
+    let answered = 0;
+    const forge = ({ messageId }: V3Message, { pdu, reply }: AcceptedMessage) => {
+      const { requestId } = pdu;
+      seen.push({ messageId, requestId, reply: reply({ type: 'Response', requestId, ...honestReply(mib(1), pdu) }) });
+      return seen.length < 2 ? Buffer.alloc(1) : seen[answered]!.reply;
+    };
+    const { manager, settings } = await v3Device(MON, { forge });
+    for (answered of [0, 1]) {
+      seen.length = 0;
+      const session = manager.session({ ...settings, retries: 3 });
+      expect(await session.get([NAME])).toMatchObject(ANSWER);
+      expect(seen[1]!.requestId).toBe(seen[0]!.requestId);
+      expect(seen[1]!.messageId).not.toBe(seen[0]!.messageId);
+      expect(session.quirks().join()).not.toContain('truncates');
+    }
+  });
+
   it('fails a dead device in one round of tries', async () => {
     const { session, device, manager } = await v3Device();
     await session.get([NAME]);
@@ -121,11 +140,22 @@ describe('restarts', () => {
     expect(session.quirks()).toEqual(['restarts without raising its SNMPv3 boot count']);
   });
 
-  it('cost one poll where the device keeps quiet about them', async () => {
+  it('cost one poll, with no retries, where the device keeps quiet about them', async () => {
     const { session, restart } = await v3Device(MON, { hushes: ['not-in-time-window'] });
     await session.get([NAME]);
     restart(6);
     await expect(session.get([NAME])).rejects.toMatchObject({ kind: 'timeout' });
+    expect(await session.get([NAME])).toMatchObject(ANSWER);
+  });
+
+  it.each([
+    ['not-in-time-window', undefined],
+    ['unknown-engine', newEngineId()],
+  ])('cost no poll, given a retry, where the device keeps quiet about %s', async (reason, id) => {
+    const { manager, settings, restart } = await v3Device(MON, { hushes: [reason] });
+    const session = manager.session({ ...settings, retries: 1 });
+    await session.get([NAME]);
+    restart(6, id);
     expect(await session.get([NAME])).toMatchObject(ANSWER);
   });
 

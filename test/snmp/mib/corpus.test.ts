@@ -15,9 +15,11 @@ const UNWRITTEN = ['ccitt', 'iso', 'joint-iso-ccitt', 'egpNeighborLoss'];
 
 function facts({ oid, kind, access, syntax, index, augments, objects }: Definition, builtIn: Definition) {
   const { base, hint, ranges, sizes, labels } = syntax ?? {};
-  // Of a long enumeration, only the labels that are met in practice are built in.
+  // Of a long enumeration other than ifType, only the labels that are met in practice are built in.
   const shared = [...(labels ?? [])].filter(([number]) =>
-    (labels?.size ?? 0) < 25 && builtIn.syntax?.labels ? true : builtIn.syntax?.labels?.has(number),
+    ((labels?.size ?? 0) < 25 || builtIn.name === 'ifType') && builtIn.syntax?.labels
+      ? true
+      : builtIn.syntax?.labels?.has(number),
   );
   return {
     oid,
