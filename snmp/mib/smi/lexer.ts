@@ -34,9 +34,13 @@ const SIGNS_OF_CODE = /::=|[{};]|\(-?\d+\)|\b[A-Z][A-Z-]{3,20}\b|^\s*\w[\w-]*(\s
 const CODE_SAMPLE = 200;
 const CLAUSE = 'DESCRIPTION|REFERENCE|SYNTAX|INDEX|AUGMENTS|DEFVAL|STATUS|REVISION|ORGANIZATION|CONTACT-INFO|MODULE';
 const OTHER_CLAUSE = 'ACCESS|MAX-ACCESS|OBJECT|GROUP|SUPPORTS|VARIATION|VARIABLES|END';
+/** What follows the name of a module or an object. */
+const OPENING = '(?:\\{[^}]{1,200}\\}\\s{0,99})?DEFINITIONS\\b|(?:OBJECT|NOTIFICATION|TRAP)-TYPE[ \\t\\r]{0,99}\\n';
 const STRING_END = new RegExp(
   `["”](?=\\s{0,200}(?:::=|\\}|--|(?:${CLAUSE}|${OTHER_CLAUSE})\\b))` +
-    '|\\n(?=[ \\t]{0,200}(?:::=|SYNTAX\\s|(?:INDEX|AUGMENTS|DEFVAL)[ \\t]{0,20}\\{|DESCRIPTION\\b|[\\w-]{1,99}\\s{1,99}DEFINITIONS\\b))',
+    '|\\n(?=[ \\t]{0,200}(?:::=|SYNTAX\\s|(?:INDEX|AUGMENTS|DEFVAL)[ \\t]{0,20}\\{|DESCRIPTION\\b))' +
+    `|\\n(?=[ \\t]{0,200}[\\w-]{1,99}\\s{1,99}(?:${OPENING}))` +
+    '|[ \\t](?=::=[ \\t]{0,9}\\{[^}"\\n]{1,200}\\}[ \\t\\r]{0,99}\\n)',
   'g',
 );
 
@@ -127,7 +131,7 @@ class Lexer {
       // A doubled quote stands for one.
       while (end > start && this.source[end + 1] === '"') end = this.source.indexOf('"', end + 2);
     }
-    if (end < 0 || this.source[end] === '\n') this.lexed.unclosedQuotes.push(this.line);
+    if (end < 0 || (this.source[end] !== '"' && this.source[end] !== '”')) this.lexed.unclosedQuotes.push(this.line);
     if (end < 0) end = this.source.length;
     this.emit('string', '', this.source.slice(start, end), end + 1);
   }

@@ -125,6 +125,26 @@ describe('sloppy text', () => {
     expect(mib.details(`${ACME}.1`)?.labels).toEqual(['on(1)', 'off(2)']);
   });
 
+  it("never gives an object the next one's OID for a quote that is not closed", async () => {
+    const unclosed = (name: string, rest: string) => `${name} OBJECT-TYPE SYNTAX Counter DESCRIPTION "Text.${rest}\n`;
+    const { mib } = await loadBody(
+      unclosed('a', ' ::= { acme 1 }') + object('b', 'INTEGER', 2) + unclosed('c', '') + object('d', 'INTEGER', 4),
+    );
+    expect(['a', 'b', 'c', 'd'].map((name) => mib.find(name)?.oid)).toEqual([
+      `${ACME}.1`,
+      `${ACME}.2`,
+      undefined,
+      `${ACME}.4`,
+    ]);
+  });
+
+  it('finds a header that has an OID behind a stray quote', async () => {
+    const { mib } = await load({
+      file: `A 19" rack\nM { iso 3 } DEFINITIONS ::= BEGIN\n${ROOT}${object('a', 'INTEGER', 1)}END`,
+    });
+    expect(mib.find('a')?.oid).toBe(`${ACME}.1`);
+  });
+
   it('keeps the clauses after a bracket that is never closed', async () => {
     const { mib } = await loadBody(object('a', 'INTEGER (1..5', 1));
     expect(mib.details(`${ACME}.1`)).toMatchObject({ range: '1..5', access: 'read-write', status: 'mandatory' });
