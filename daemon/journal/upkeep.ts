@@ -13,6 +13,7 @@ export class Upkeep {
   private timer: NodeJS.Timeout | undefined;
   private journalId: string | undefined;
   private store: Store | undefined;
+  private aliveAt: number | undefined;
   private reportedDrops: number = 0;
 
   constructor(private readonly core: Core) {}
@@ -26,9 +27,7 @@ export class Upkeep {
     // A pool's member restores each device when it gets the lease, and its absence does not blind the site.
     if (identity.member === undefined) {
       await core.tokens.restore(core.lastAlive);
-      if (identity.kind === 'cmsd' && core.lastAlive > 0) {
-        journal.append({ time: Date.now(), kind: 'blind', token: identity.name, text: '', data: `${core.lastAlive}` });
-      }
+      if (core.lastAlive > 0) this.noteBlindSince(core.lastAlive);
     }
     journal.onHealth = () => this.review();
     this.review();
@@ -48,7 +47,17 @@ export class Upkeep {
   }
 
   private noteAlive(): void {
-    this.core.journal.put(ALIVE_SPACE, this.key, String(Date.now()));
+    const now = Date.now();
+    // The process was frozen, or its machine suspended.
+    if (now - (this.aliveAt ?? now) > 2 * ALIVE_MS) this.noteBlindSince(this.aliveAt ?? now);
+    this.aliveAt = now;
+    this.core.journal.put(ALIVE_SPACE, this.key, String(now));
+  }
+
+  private noteBlindSince(since: number): void {
+    const { journal, identity } = this.core;
+    if (identity.kind !== 'cmsd' || identity.member !== undefined) return;
+    journal.append({ time: Date.now(), kind: 'blind', token: identity.name, text: '', data: String(since) });
   }
 
   private review(): void {
