@@ -14,6 +14,7 @@ export function fleetStats(fleet: Fleet): Stat[] {
   const snmp = fleet.manager.stats();
   const answering = devices.filter(({ reach }) => reach.condition === 'up' && !reach.silent);
   const slowest = answering.sort((a, b) => b.pollMs - a.pollMs).slice(0, SLOWEST_SHOWN);
+  const monitors = devices.flatMap(({ parts }) => parts.monitors);
   return [
     { name: 'devices', value: devices.length },
     ...CONDITIONS.map((condition) => ({
@@ -28,6 +29,7 @@ export function fleetStats(fleet: Fleet): Stat[] {
       value: Math.round(pollMs),
       labels: { device: config.name },
     })),
+    { name: 'series.bytes', value: monitors.reduce((sum, { rows }) => sum + (rows?.series.bytes ?? 0), 0) },
     { name: 'commands.running', value: fleet.programs.running },
     { name: 'commands.waiting', value: fleet.programs.waiting },
     ...(['sent', 'received', 'retries', 'timeouts', 'surplus'] as const).map((key) =>

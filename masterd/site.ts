@@ -1,6 +1,7 @@
 import type { FeedSite } from '../protocol/feed.js';
 import { SEVERITY, type Status, type TokenState } from '../protocol/state.js';
 import type { Core } from '../daemon/core.js';
+import { SCHEDULE } from '../daemon/tokens/flags.js';
 import type { Token } from '../daemon/tokens/token.js';
 import { PoolShares } from './pool-shares.js';
 import type { Source } from './source.js';
@@ -80,9 +81,12 @@ export class Site {
     const seenAt = source.link.lastHeard;
     this.holders.set(source, undefined);
     this.seen = undefined;
-    if ([...this.holders.keys()].every((holder) => !holder.isHeard)) this.lostAt ??= seenAt || this.core.lastAlive;
+    const isCutOff = [...this.holders.keys()].every((holder) => !holder.isHeard);
+    if (isCutOff) this.lostAt ??= seenAt || this.core.lastAlive;
     this.judge();
-    if (this.pool) return this.pool.release(source, seenAt);
+    this.pool?.release(source, seenAt);
+    // With no member left, tokens that were changing hands have no one to go to.
+    if (!isCutOff) return;
     const reason = `the poller of ${this.name} cannot be heard`;
     for (const token of this.core.tokens.descendants(this.name))
       this.core.tokens.markStale(token, seenAt, reason, this.name);
@@ -129,6 +133,8 @@ export class Site {
       tokens.amend(token, { maintenance: worst.maintenance });
       return this.overrule(token, status, worst.status === 'UP' ? missing : [worst.reason, ...missing]);
     }
+    // A restarted master in between has yet to hear the site, and will journal no change when it does.
+    if (this.overruled && worst.pending) return;
     if (this.overruled) {
       tokens.judge(token, worst.status, worst.reason);
       this.heardSince = token.since;
@@ -140,6 +146,9 @@ export class Site {
   }
 
   private overrule(token: Token, status: Status, reasons: string[]): void {
+    // A window of this master's that opened while the site was heard has had nothing to cover so far.
+    const window = this.overruled ? undefined : this.core.flags.standingFor(token);
+    if (window?.user === SCHEDULE) this.core.tokens.amend(token, { maintenance: token.maintenance ?? window });
     this.core.tokens.judge(token, status, reasons.join('; '));
     if (this.overruled) return;
     this.overruled = true;

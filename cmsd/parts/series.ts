@@ -17,6 +17,10 @@ export class SeriesWindow {
     this.readings = new Float32Array(points * lines);
   }
 
+  get bytes(): number {
+    return this.times.byteLength + this.readings.byteLength;
+  }
+
   /** Starts a point in place of the oldest, and gives its readings to fill in. */
   add(time: number): Float32Array {
     if (this.points === 0) return this.readings;

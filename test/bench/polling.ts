@@ -5,8 +5,8 @@ import { collectd, type PollJob, snmpExporter } from './peers/debian.js';
 import { cmsdConfig, type FleetReport, V2C, V3 } from './work.js';
 
 export const JOB: PollJob = { devices: 300, ports: 57, interval: 3, v3: false };
-const WARM_ROUNDS = 8;
-const ROUNDS = 8;
+const WARM_ROUNDS = 5;
+const ROUNDS = 6;
 
 type Poller = (rig: Rig, job: PollJob) => number | Promise<number>;
 

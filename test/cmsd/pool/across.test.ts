@@ -101,6 +101,15 @@ describe.skipIf(lacksPostgres)('across the members of a pool', () => {
     expect(await second.status('ams')).toBe('UP');
   });
 
+  test('when every member stops at once, no token keeps its status under a site that is DOWN', async () => {
+    const { master, members } = await pooledSite(postgres, { devices: 3 });
+    await expect.poll(() => master.ask('STATUS *.if.*')).toEqual(Array(3).fill(expect.stringMatching(/UP$/)));
+    await Promise.all(members.map(({ daemon }) => daemon.stop()));
+    let lines: string[] = [];
+    await expect.poll(async () => (lines = await master.ask('STATUS ALL'))[0]).toBe('ams = DOWN');
+    expect(lines.slice(1)).toEqual(Array(6).fill(expect.stringMatching(/UNKNOWN$/)));
+  });
+
   test('two cmsds with one site and store but no member names are told so', async () => {
     const store = await postgres().database();
     const first = await cmsd({ store });
