@@ -1,8 +1,10 @@
 import { formatFields } from '../../protocol/escape.js';
+import { EVENT_KINDS } from '../../protocol/events.js';
 import { isStatus } from '../../protocol/state.js';
 import { Pattern } from '../../protocol/pattern.js';
 import { formatDuration } from '../../protocol/time.js';
 import { siteOf } from '../../protocol/token.js';
+import type { Core } from '../core.js';
 import type { Journal } from '../journal/journal.js';
 import { searchEvents } from '../journal/search.js';
 import { Availability, type Span } from '../tokens/availability.js';
@@ -11,10 +13,27 @@ import type { Token } from '../tokens/token.js';
 import { badArgument, readPattern, readRange } from './arguments.js';
 import { type Call, linesOf, type Reply } from './call.js';
 
+/** A journal this close to `journalLimit` may have been pruned by size, sooner than by age. */
+const NEARLY_FULL = 0.5;
+
 /** What a site's tokens' changes do not tell: when no one was watching, and when maintenance was on. */
 interface SiteRecord {
   blind: Span[];
-  maintenance: { pattern: Pattern; span: Span; replaces: boolean }[];
+  maintenance: { pattern: Pattern; span: Span; marks: string[] }[];
+}
+
+function isSite({ key }: Token): boolean {
+  return siteOf(key) === key;
+}
+
+/** Once events have been pruned, what a token was before its first change is known only as far back as they reach. */
+async function horizonOf({ journal, config }: Core): Promise<number> {
+  const { store } = journal;
+  if (!store || (await store.prunedThrough()) === 0) return 0;
+  const byAge = Date.now() - config.retention;
+  if ((await store.bytes()) < config.journalLimit * NEARLY_FULL) return byAge;
+  const oldest = await searchEvents(journal, { kinds: EVENT_KINDS }).next();
+  return Math.max(byAge, (oldest.done ? undefined : oldest.value[0]?.time) ?? Date.now());
 }
 
 async function readSiteRecords(journal: Journal, since: number): Promise<Map<string, SiteRecord>> {
@@ -22,10 +41,10 @@ async function readSiteRecords(journal: Journal, since: number): Promise<Map<str
   for await (const events of searchEvents(journal, { kinds: ['blind', 'maint'] })) {
     for (const { kind, token, time, text, data } of events) {
       const record = records.get(token.toLowerCase()) ?? { blind: [], maintenance: [] };
-      const [typed = '', recurring] = text.split(' ');
+      const [typed = '', ...marks] = text.split(' ');
       records.set(token.toLowerCase(), record);
       if (kind === 'maint') {
-        record.maintenance.push({ pattern: new Pattern(typed), span: [time, Number(data)], replaces: !recurring });
+        record.maintenance.push({ pattern: new Pattern(typed), span: [time, Number(data)], marks });
       } else if (time > since) record.blind.push([Number(data), time]);
     }
   }
@@ -34,9 +53,10 @@ async function readSiteRecords(journal: Journal, since: number): Promise<Map<str
 
 function maintenanceOf(token: Token, record: SiteRecord | undefined): Span[] {
   let spans: Span[] = [];
-  for (const { pattern, span, replaces } of record?.maintenance ?? []) {
-    if (!covers(pattern, token.key)) continue;
-    if (replaces) spans = spans.map(([from, to]) => [from, Math.min(to, span[0])]);
+  for (const { pattern, span, marks } of record?.maintenance ?? []) {
+    // A master's own maintenance never reached the tokens of the site that it had lost.
+    if (!covers(pattern, token.key) || (marks.includes('site-only') && !isSite(token))) continue;
+    if (!marks.includes('recurring')) spans = spans.map(([from, to]) => [from, Math.min(to, span[0])]);
     spans.push(span);
   }
   return spans;
@@ -62,8 +82,7 @@ export async function uptime(call: Call): Promise<Reply> {
     const record = records.get(siteOf(token.key));
     return new Availability(since ?? firstKnown, end, maintenanceOf(token, record), record?.blind ?? []);
   };
-  // Once events have been pruned, what a token was before its first change is known only as far back as they reach.
-  const horizon = (await journal.store?.prunedThrough()) ? Date.now() - call.core.config.retention : 0;
+  const horizon = await horizonOf(call.core);
   const tallies = new Map<Token, Availability>();
   for await (const events of searchEvents(journal, { kinds: ['change'], pattern, since })) {
     for (const { token: name, time, text } of events) {
@@ -77,7 +96,7 @@ export async function uptime(call: Call): Promise<Reply> {
         tally.had('UNKNOWN', firstKnown);
       }
       // A site is DOWN by a master's verdict, which holds just when its cmsd is blind.
-      tally.had(before, time, before === 'DOWN' && siteOf(token.key) === token.key);
+      tally.had(before, time, before === 'DOWN' && isSite(token));
     }
   }
   return linesOf(tokens.matching(pattern), (token) => {

@@ -106,7 +106,7 @@ export class Flags implements Component<DaemonConfig> {
     maintenance: Maintenance | undefined,
     replaces: (token: Token) => boolean,
   ): Promise<void> {
-    const { tokens, feed, journal } = this.core;
+    const { tokens, feed, journal, identity } = this.core;
     const time = Date.now();
     const sites = new Set<string>();
     await forEachPaced(this.covered(pattern), (token) => {
@@ -115,7 +115,8 @@ export class Flags implements Component<DaemonConfig> {
       sites.add(siteOf(token.token));
     });
     const data = String(maintenance?.until ?? time);
-    const text = maintenance?.user === SCHEDULE ? `${pattern.text} recurring` : pattern.text;
+    const marks = [maintenance?.user === SCHEDULE && 'recurring', identity.kind === 'masterd' && 'site-only'];
+    const text = [pattern.text, ...marks].filter(Boolean).join(' ');
     for (const site of sites) journal.append({ time, kind: 'maint', token: site, text, data });
   }
 

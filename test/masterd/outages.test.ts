@@ -149,3 +149,31 @@ test.each(['unlocked', 'killed'])(
     expect(numbersIn(client.lines)).toEqual(end === 'killed' ? [1, 2] : [1, 2, 3]);
   },
 );
+
+test("a master's window covers a site that is lost after it opened, and its MAINT does not count for devices", async () => {
+  const { daemon } = await siteWithSwitch();
+  const master = await masterd([daemon], { maintenance: [{ tokens: 'ams', schedule: '0 0 * * *', duration: '2d' }] });
+  await expect.poll(() => master.status('ams.sw1')).toBe('UP');
+  await daemon.stop();
+  await expect.poll(() => master.fields('WHY ams')).toMatchObject({ status: 'DOWN', maintenanceBy: 'schedule' });
+  expect(await master.ask('PROBLEMS')).toEqual([]);
+  expect(await master.send('MAINT ams 1h')).toEqual(['OK.']);
+  await daemon.start();
+  await expect.poll(() => master.fields('WHY ams.sw1')).toMatchObject({ status: 'UP', flags: 'none' });
+  expect(await master.ask('UPTIME ams.sw1')).toEqual([expect.stringMatching(/ maintenance=0s$/)]);
+});
+
+test('when a master in between restarts, the site comes back on the one above with a change to UP', async () => {
+  const daemon = await cmsd();
+  const middle = await masterd([daemon], { silence: '10m' });
+  const top = await masterd([middle]);
+  await expect.poll(() => top.status('ams')).toBe('UP');
+  await middle.stop();
+  await expect.poll(() => top.status('ams')).toBe('DOWN');
+  daemon.child.kill('SIGSTOP');
+  await middle.start();
+  await expect.poll(() => top.fields('STATS')).toMatchObject({ [`link.state.${middle.address}`]: 'live' });
+  daemon.child.kill('SIGCONT');
+  await expect.poll(() => top.status('ams')).toBe('UP');
+  expect((await top.ask('CHANGES ams')).map((line) => line.split(' ')[4])).toEqual(['UP', 'DOWN', 'UP']);
+});
