@@ -36,6 +36,7 @@ export class Link {
   lastHeard: number = 0;
   private feed: Connection | undefined;
   private paused: boolean = false;
+  private dialling: number = 0;
   private readonly idle: Connection[] = [];
   private readonly busy: Set<Connection> = new Set();
   private readonly ending: AbortController = new AbortController();
@@ -85,10 +86,14 @@ export class Link {
   }
 
   async request(command: string, signal?: AbortSignal): Promise<string[]> {
-    if (this.busy.size >= MOST_COMMANDS) throw new Error(`${MOST_COMMANDS} commands are waiting for it already`);
+    const underWay = this.busy.size + this.dialling;
+    if (underWay >= MOST_COMMANDS) throw new Error(`${MOST_COMMANDS} commands are waiting for it already`);
     let connection = this.idle.pop();
     while (connection && !connection.isOpen) connection = this.idle.pop();
-    connection ??= await this.open();
+    if (!connection) {
+      this.dialling++;
+      connection = await this.open().finally(() => this.dialling--);
+    }
     this.busy.add(connection);
     try {
       // The link may have been lost while this was dialled, and nothing would then end the wait.

@@ -4,6 +4,7 @@ export const MAX_LINE_BYTES = 8192;
 
 const NUL = 0;
 const CTRL_C = 3;
+const CTRL_D = 4;
 const LF = 10;
 const CR = 13;
 const DELETE = 127;
@@ -51,7 +52,7 @@ export class LineReader {
       while (((this.line.pop() ?? 0) & 0xc0) === 0x80);
     } else if (byte === CTRL_C || byte === KILL_LINE) {
       this.line = [];
-    } else if (byte !== NUL) {
+    } else if (byte !== NUL && byte !== CTRL_D) {
       this.overlong = this.line.push(byte) > MAX_LINE_BYTES;
     }
   }

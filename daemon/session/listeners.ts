@@ -15,7 +15,7 @@ const HANDSHAKE_MS = 10_000;
 const BACKLOG = 2048;
 
 /** Opens a TCP port, or throws the sentence that says why not. `key` is the config key that names it. */
-export async function listenOn(server: Server, address: Address, key: string): Promise<Address> {
+async function listenOn(server: Server, address: Address, key: string): Promise<Address> {
   try {
     await once(server.listen({ ...address, backlog: BACKLOG }), 'listening');
   } catch (error) {

@@ -3,7 +3,7 @@ import { chmodSync, existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { LIMITS } from '../../daemon/session/limits.js';
-import { cmsd, ICMS, scratchFolder } from '../support/icms.js';
+import { cmsd, ICMS, masterd, scratchFolder } from '../support/icms.js';
 
 const NOBODY = 65534;
 const FIRST_OPEN_PORT = '/proc/sys/net/ipv4/ip_unprivileged_port_start';
@@ -34,6 +34,17 @@ test('connections that never log in shut out only their own address', async () =
   await Promise.all(waiting.map((client) => client.ok('HELLO')));
   expect(await (await daemon.connect()).reply()).toEqual([expect.stringContaining('have yet to log in'), 'NOK.']);
   expect(await (await daemon.connect('127.0.0.2')).send('AUTH noc correct horse')).toEqual(['OK.']);
+});
+
+test('a burst of commands for one frozen source is refused past the limit', async () => {
+  const daemon = await cmsd();
+  const master = await masterd([daemon], { silence: '10m' });
+  await expect.poll(() => master.status('ams')).toBe('UP');
+  const clients = await Promise.all(Array.from({ length: 260 }, () => master.connect()));
+  daemon.child.kill('SIGSTOP');
+  for (const client of clients) client.socket.write('PROBE ams/x\r\n');
+  const refusals = () => clients.filter(({ lines }) => lines[0]?.includes('256 commands are waiting'));
+  await expect.poll(refusals).toHaveLength(4);
 });
 
 test('a note that speaks of HTTP is no HTTP request', async () => {

@@ -22,6 +22,7 @@ describe('lines', () => {
     ['backspace at the start', '\b\bA\n', ['A']],
     ['backspace over a UTF-8 character', 'A\xe2\x82\xac\bB\n', ['AB']],
     ['Ctrl-U and Ctrl-C', 'oops\x15A\nagain\x03B\n', ['A', 'B']],
+    ['Ctrl-D, which telnet passes on', '\x04A\n', ['A']],
     ["telnet's erase character and erase line", 'AX\xff\xf7\nno\xff\xf8B\n', ['A', 'B']],
     ['a subnegotiation that holds line endings', 'A\xff\xfa\x1f\r\n\xff\xff\xff\xf0B\n', ['AB']],
     ['a byte-order mark', '\xef\xbb\xbfHELLO\n', ['HELLO']],
