@@ -13,7 +13,7 @@ export class Upkeep {
   private timer: NodeJS.Timeout | undefined;
   private journalId: string | undefined;
   private store: Store | undefined;
-  private aliveAt: number | undefined;
+  private aliveAt: number = 0;
   private reportedDrops: number = 0;
 
   constructor(private readonly core: Core) {}
@@ -48,9 +48,10 @@ export class Upkeep {
 
   private noteAlive(): void {
     const now = Date.now();
-    // The process was frozen, or its machine suspended.
-    if (now - (this.aliveAt ?? now) > 2 * ALIVE_MS) this.noteBlindSince(this.aliveAt ?? now);
-    this.aliveAt = now;
+    // A frozen process shows on the monotonic clock, and a wall clock that was set does not.
+    const silence = performance.now() - this.aliveAt;
+    if (silence > 2 * ALIVE_MS && this.timer) this.noteBlindSince(now - Math.round(silence));
+    this.aliveAt = performance.now();
     this.core.journal.put(ALIVE_SPACE, this.key, String(now));
   }
 
