@@ -177,20 +177,3 @@ test('when a master in between restarts, the site comes back on the one above wi
   await expect.poll(() => top.status('ams')).toBe('UP');
   expect((await top.ask('CHANGES ams')).map((line) => line.split(' ')[4])).toEqual(['UP', 'DOWN', 'UP']);
 });
-
-test.each([
-  ['performance', 'unknown'],
-  ['Date', '100.000'],
-])(
-  'a leap of %s.now leaves UPTIME at %s: a freeze is unwatched time, and a set clock is not',
-  async (clock, percent) => {
-    const leap = `const now = ${clock}.now.bind(${clock}); ${clock}.now = () => now() + 60000; console.error('leapt')`;
-    const hook = `data:text/javascript,process.on('SIGUSR2', () => { ${leap} })`;
-    const daemon = await cmsd({}, { node: ['--import', hook] });
-    const until = new Date().toISOString();
-    daemon.child.kill('SIGUSR2');
-    await expect.poll(() => daemon.log).toContain('leapt');
-    await daemon.restart();
-    expect((await daemon.ask(`UPTIME ams UNTIL ${until}`))[0].split(' ')[1]).toBe(percent);
-  },
-);

@@ -14,7 +14,12 @@ test.each<[string, Identity, number]>([
   const parts = { tokens: { restore: vi.fn() }, health: { report: vi.fn() }, stats: { add: vi.fn() } };
   await new Upkeep({ identity, journal, ...parts } as unknown as Core).start();
   vi.advanceTimersByTime(3 * ALIVE_MS);
+  // A clock that is set is no freeze: for that, the monotonic clock must leap too.
+  vi.setSystemTime(Date.now() + 3_600_000);
+  vi.advanceTimersByTime(3 * ALIVE_MS);
   const frozenAt = Date.now();
+  const monotonic = performance.now.bind(performance);
+  vi.spyOn(performance, 'now').mockImplementation(() => monotonic() + 60_000);
   vi.setSystemTime(frozenAt + 60_000);
   vi.advanceTimersByTime(3 * ALIVE_MS);
   const blind = { kind: 'blind', token: 'ams', data: String(frozenAt), time: frozenAt + 60_000 + ALIVE_MS };
