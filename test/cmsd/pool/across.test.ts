@@ -102,7 +102,7 @@ describe.skipIf(lacksPostgres)('across the members of a pool', () => {
   });
 
   test('when every member stops at once, no token keeps its status under a site that is DOWN', async () => {
-    const { master, members } = await pooledSite(postgres, { devices: 3 });
+    const { master, members } = await pooledSite(postgres(), { devices: 3 });
     await expect.poll(() => master.ask('STATUS *.if.*')).toEqual(Array(3).fill(expect.stringMatching(/UP$/)));
     await Promise.all(members.map(({ daemon }) => daemon.stop()));
     let lines: string[] = [];
