@@ -3,6 +3,7 @@ import type { Component, Prepared } from '../daemon/component.js';
 import { ConfigError } from '../daemon/config/error.js';
 import type { Core } from '../daemon/core.js';
 import { type CronJob, cronJob } from '../daemon/cron.js';
+import type { Token } from '../daemon/tokens/token.js';
 import { formatAddress } from '../protocol/address.js';
 import { deviceOf } from '../protocol/token.js';
 import { SnmpManager, type Varbind } from '../snmp/index.js';
@@ -13,6 +14,7 @@ import type { DeviceConfig } from './config/device.js';
 import { ALARM } from './config/fields.js';
 import type { Mibs } from './mibs.js';
 import { type Ownership, OWNS_ALL } from './ownership.js';
+import { forgetSegments } from './parts/saved-segments.js';
 import { Device } from './polling/device.js';
 import type { Parent } from './polling/reachability.js';
 import { Scheduler } from './polling/scheduler.js';
@@ -228,7 +230,12 @@ export class Fleet implements Component<CmsdConfig>, Surroundings {
 
   private removeTokens({ token }: Listing, how: 'gone' | 'moved'): void {
     const { tokens } = this.core;
-    for (const each of [...tokens.descendants(token), tokens.get(token)]) if (each) tokens.remove(each, how);
+    for (const each of [...tokens.descendants(token), tokens.get(token)]) if (each) this.removeToken(each, how);
+  }
+
+  private removeToken(token: Token, how: 'gone' | 'moved'): void {
+    if (how === 'gone') forgetSegments(this.core.journal, token.key);
+    this.core.tokens.remove(token, how);
   }
 
   /** Saved tokens of devices and groups that left the config while the daemon was not running. */
@@ -238,7 +245,7 @@ export class Fleet implements Component<CmsdConfig>, Surroundings {
     const branches = new Set([...devices, { name: ALARM }].map(keyOf));
     const leaves = new Set([site.toLowerCase(), ...groups.map(keyOf)]);
     for (const token of [...tokens.all()]) {
-      if (!leaves.has(token.key) && !branches.has(deviceOf(token.key))) tokens.remove(token);
+      if (!leaves.has(token.key) && !branches.has(deviceOf(token.key))) this.removeToken(token, 'gone');
     }
   }
 }

@@ -80,8 +80,10 @@ export class Control {
     await service.recalled;
     service.stopping = action === 'STOP';
     const wasStopped = service.stopping && service.markStopped(true);
+    let isCarriedOut = false;
     try {
       await this.perform(device, token, deed, '');
+      isCarriedOut = true;
       await this.verify(
         device,
         token,
@@ -90,7 +92,13 @@ export class Control {
         service,
       );
     } catch (error) {
-      if (service.stopping && !device.signal.aborted) service.markStopped(wasStopped);
+      if (device.signal.aborted) throw error;
+      if (service.stopping) service.markStopped(wasStopped);
+      // A service that was started and does not run has failed: it is no longer off on purpose.
+      else if (isCarriedOut && service.markStopped(false)) {
+        service.due = true;
+        device.recheck();
+      }
       throw error;
     } finally {
       service.stopping = false;

@@ -20,6 +20,8 @@ import { confirmedPlace, placeOf } from './row.js';
 import { deviceBehind, onDevice, requireAgent } from './target.js';
 
 const UNKNOWN = 'unknown';
+/** Node's timers can fire a little early. */
+const TIMER_SLACK_MS = 10;
 
 export function noSuchInformational({ token, informationals }: Token, typed: string): CommandError {
   const cure = suggest(
@@ -66,7 +68,7 @@ async function pollValue(device: Device, token: Token, name: string, signal: Abo
     const { values } = place.rows.source;
     const number = values.get(place.row, slot);
     if (round > 0 || !Number.isNaN(number) || !values.awaitsRate(place.row)) return valueText(value, number);
-    await sleep(device.leastSpanMs, undefined, { signal });
+    await sleep(Math.max(0, values.ratesDueAt(place.row) - performance.now()) + TIMER_SLACK_MS, undefined, { signal });
   }
 }
 

@@ -21,7 +21,7 @@ export function placeOf(device: Device, token: Token): RowPlace | undefined {
 export async function confirmedPlace(device: Device, token: Token): Promise<RowPlace> {
   for (let round = 0; round < 2; round++) {
     const place = placeOf(device, token);
-    if (place && (await place.rows.source.review([place.row]))) {
+    if (place && (await place.rows.source.review([place.row], false))) {
       place.rows.source.values.compute(place.row, place.part.discoveryProgram);
       return place;
     }

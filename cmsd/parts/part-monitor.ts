@@ -1,10 +1,14 @@
+import { isDeepStrictEqual } from 'node:util';
 import type { Token } from '../../daemon/tokens/token.js';
 import { SnmpError } from '../../snmp/index.js';
 import type { Agent } from '../polling/agent.js';
 import type { Host } from '../polling/host.js';
 import type { Part } from '../profiles/part.js';
-import { enrol, type Rows } from './rows.js';
+import { enrol, lastSegment, type Rows, segmentsOf } from './rows.js';
+import { recallSegments, saveSegments, type Segments } from './saved-segments.js';
+import { hasNamesakes } from './segments.js';
 import { discoverSingle } from './single-source.js';
+import type { Discovery } from './source.js';
 import { discoverTable } from './table-discovery.js';
 import { judgeUnreadable } from './unreadable.js';
 
@@ -131,10 +135,9 @@ export class PartMonitor {
     const { epoch } = agent;
     this.discoveryDue = true;
     const mustName =
-      !this.namesCut &&
-      this.failures < NAMING_TRIES &&
-      !host.table.descendants(`${host.token.token}.${part.kind}`).next().done;
+      !this.namesCut && this.failures < NAMING_TRIES && !host.table.descendants(this.subject).next().done;
     const found = await (part.isTable ? discoverTable(part, agent, mustName) : discoverSingle(part, agent));
+    const before = await this.segmentsBefore(found);
     host.requireActive();
     this.rows =
       found &&
@@ -147,13 +150,33 @@ export class PartMonitor {
         seriesPoints: host.config.series,
         taken: this.siblings.takenBefore(this),
         previous: this.rows,
+        before,
         continuous: epoch === this.epoch,
       });
+    this.keepSegments(before);
     this.incomplete = found?.partial;
     this.namesCut = found?.namesCut ?? false;
     this.discoveryDue = false;
     this.epoch = epoch;
     this.siblings.discovered(this);
+  }
+
+  /** What its tokens are, or start with. */
+  private get subject(): string {
+    return `${this.host.token.token}.${this.part.kind}`;
+  }
+
+  private async segmentsBefore(found: Discovery | undefined): Promise<Segments> {
+    if (this.rows || !found || !this.part.isTable) return segmentsOf(this.rows);
+    const saved = [...this.host.table.descendants(this.subject)].map(lastSegment);
+    const matters = saved.length > 0 && hasNamesakes(found.rows, saved);
+    return matters ? recallSegments(this.host.journal, this.subject) : new Map();
+  }
+
+  private keepSegments(before: Segments): void {
+    if (!this.rows || !this.part.isTable) return;
+    const segments = segmentsOf(this.rows);
+    if (!isDeepStrictEqual(segments, before)) saveSegments(this.host.journal, this.subject, segments);
   }
 
   /** Gives the rows that changed or whose counters are odd: either may mean that the index is now another row's. */
@@ -173,7 +196,7 @@ export class PartMonitor {
   private async review({ source, judge }: Rows, suspects: readonly number[]): Promise<boolean> {
     if (suspects.length > MOST_REVIEWED) return false;
     try {
-      if (!(await source.review(suspects))) return false;
+      if (!(await source.review(suspects, true))) return false;
     } catch (error) {
       await this.agent.survive(error);
       for (const row of source.values.doubtful) source.values.voidRates(row);
@@ -218,7 +241,7 @@ export class PartMonitor {
   }
 
   private fail(error: SnmpError, rows: Iterable<number>): void {
-    const { host, part } = this;
+    const { host, subject } = this;
     host.requireActive();
     this.trouble = error;
     if (++this.failures < host.config.confirm) return void (this.unsettled = true);
@@ -230,7 +253,6 @@ export class PartMonitor {
     if (this.failures > host.config.confirm) return;
     // A discovery reads the columns one by one if it must, and so may find a way around the fault.
     this.rediscover();
-    const subject = `${host.token.token}.${part.kind}`;
     host.log.warnRarely(subject, `${subject} cannot be read: ${error.message}`);
   }
 }

@@ -93,6 +93,12 @@ export class RowValues {
     );
   }
 
+  /** When a reading will be far enough from the row's baselines to give its rates, on the monotonic clock. */
+  ratesDueAt(row: number): number {
+    const { counters } = this.part;
+    return Math.max(0, ...this.readAt.subarray(row * counters, (row + 1) * counters)) + this.leastSpanMs;
+  }
+
   mayHideWrap(row: number): boolean {
     const { counters } = this.part;
     return this.narrow.subarray(row * counters, (row + 1) * counters).includes(1);

@@ -5,6 +5,7 @@ import { holds } from '../profiles/machine.js';
 import type { Part } from '../profiles/part.js';
 import type { Policy } from './policy.js';
 import { RowJudge } from './row-judge.js';
+import type { Segments } from './saved-segments.js';
 import { assignSegments, type NamedRow } from './segments.js';
 import { SeriesWindow } from './series.js';
 import type { Discovery, Source } from './source.js';
@@ -27,16 +28,24 @@ export interface Enrolment {
   /** Tokens that a service or an earlier part has. */
   taken: ReadonlySet<Token | undefined>;
   previous: Rows | undefined;
+  /** What the rows were called at the last discovery, which may have been in an earlier run. */
+  before: Segments;
   /** False after a restart or an outage, across which no rate holds. */
   continuous: boolean;
 }
 
-function lastSegment({ token }: Token): string {
+export function lastSegment({ token }: Token): string {
   return token.slice(token.lastIndexOf('.') + 1);
 }
 
+export function segmentsOf(rows: Rows | undefined): Segments {
+  const segments = new Map<string, string>();
+  rows?.judge.tokens.forEach((token, row) => token && segments.set(rows.source.indexOf(row), lastSegment(token)));
+  return segments;
+}
+
 function declareTokens({ source, rows }: Discovery, enrolment: Enrolment): (Token | undefined)[] {
-  const { part, table, policy, previous, taken } = enrolment;
+  const { part, table, policy, before, taken } = enrolment;
   const prefix = `${enrolment.device}.${part.kind}`;
   const met = (register: number): boolean => register < 0 || holds(part.registers[register] ?? NaN);
   const candidates = rows.map(({ name, description, listed }, row) => {
@@ -50,8 +59,6 @@ function declareTokens({ source, rows }: Discovery, enrolment: Enrolment): (Toke
     };
   });
 
-  const before = new Map<string, string>();
-  previous?.judge.tokens.forEach((token, row) => token && before.set(previous.source.indexOf(row), lastSegment(token)));
   const wanted = candidates.filter((candidate) => candidate.wanted);
   const saved = part.isTable ? [...table.descendants(prefix)].map(lastSegment) : [];
   const segments: ReadonlyMap<NamedRow, string> = assignSegments(wanted, before, saved);

@@ -16,6 +16,12 @@ function groupBy<Item>(items: Iterable<Item>, keyOf: (item: Item) => string): Ma
   return groups;
 }
 
+/** Whether the rows' tokens may depend on more than their names. `saved` holds the segments of the tokens that exist. */
+export function hasNamesakes(rows: readonly Pick<NamedRow, 'name'>[], saved: readonly string[]): boolean {
+  const names = new Set(rows.map(({ name }) => toSegment(name).toLowerCase()));
+  return names.size < rows.length || saved.some((segment) => ORDINAL.test(segment));
+}
+
 /**
  * The last segment of each row's token. Rows with equal names become `eth`, `eth--2`, `eth--3` in the order of their
  * indexes, which outlasts a renumbering; and when one of them comes or goes, the others keep what they had.

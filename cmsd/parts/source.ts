@@ -12,8 +12,8 @@ export interface Source {
   read(withUptime: boolean): Promise<SnmpError | undefined>;
   /** After a partial read: whether the row lacks a value that its status may depend on. */
   isUnread(row: number): boolean;
-  /** Reads the rows' facts again. False when a row is no longer what it was. */
-  review(rows: readonly number[]): Promise<boolean>;
+  /** Reads the rows' facts again, in a poll or between two. False when a row is no longer what it was. */
+  review(rows: readonly number[], inPoll: boolean): Promise<boolean>;
   /** Whether a row's counters go on from those of a row of an earlier discovery. */
   continues(row: number, old: Source, oldRow: number): boolean;
   /** Empty for a single part. */

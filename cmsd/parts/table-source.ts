@@ -118,7 +118,7 @@ export class TableSource implements Source, SweepVisitor {
     return (had & this.layout.essential & ~seen) !== 0 || (had !== 0 && seen === 0);
   }
 
-  async review(rows: readonly number[]): Promise<boolean> {
+  async review(rows: readonly number[], inPoll: boolean): Promise<boolean> {
     const { part, values, agent } = this;
     const { factColumns, hashes } = this.shape;
     const oids = rows.flatMap((row) => factColumns.map((column) => `${column}.${this.indexOf(row)}`));
@@ -133,7 +133,10 @@ export class TableSource implements Source, SweepVisitor {
       for (const input of part.inputs.filter(({ polled, via }) => !polled && via === undefined)) {
         values.set(row, input, inputNumber(input, input.oids.map(cell).find(isPresent), agent.wording));
       }
-      if (!Object.is(before, this.discontinuity(row))) values.voidRates(row);
+      if (Object.is(before, this.discontinuity(row))) return true;
+      // Between polls, the baselines too are from before the reset.
+      if (inPoll) values.voidRates(row);
+      else for (const input of part.inputs) if (input.counter >= 0) values.clear(row, input);
       return true;
     });
   }

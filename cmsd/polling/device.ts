@@ -1,3 +1,4 @@
+import type { Journal } from '../../daemon/journal/journal.js';
 import type { Log } from '../../daemon/log.js';
 import type { TokenTable } from '../../daemon/tokens/token-table.js';
 import type { Token } from '../../daemon/tokens/token.js';
@@ -76,6 +77,10 @@ export class Device implements Host, Job {
     return this.agent?.session;
   }
 
+  get journal(): Journal {
+    return this.fleet.core.journal;
+  }
+
   get catalog(): Catalog {
     return this.fleet.catalog;
   }
@@ -143,6 +148,8 @@ export class Device implements Host, Job {
   /** Takes a fresh look for a device behind this one that has fallen silent. */
   async vouch(): Promise<ParentReport> {
     const { reach } = this;
+    // The poll under way may be the one that confirms an outage, and then no other need be waited for.
+    if (!reach.isOut) await this.loop.current;
     if (!reach.isOut) await this.loop.soon();
     while (reach.silent && !reach.isOut && !this.signal.aborted) await this.loop.now();
     return this.signal.aborted ? { answering: true, steadyMs: 0 } : reach.report;

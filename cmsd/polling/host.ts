@@ -1,3 +1,4 @@
+import type { Journal } from '../../daemon/journal/journal.js';
 import type { Log } from '../../daemon/log.js';
 import type { TokenTable } from '../../daemon/tokens/token-table.js';
 import type { Token } from '../../daemon/tokens/token.js';
@@ -9,6 +10,7 @@ export interface Host {
   readonly config: DeviceConfig;
   readonly token: Token;
   readonly table: TokenTable;
+  readonly journal: Journal;
   readonly log: Log;
   readonly catalog: Catalog;
   /** Names that do not resolve may yet do so. */

@@ -15,6 +15,8 @@ class Wish {
 
 /** Runs one device's polls, never two at once. A poll that is asked for starts after the asking. */
 export class PollLoop {
+  /** Resolves once the poll that is under way, if any, has ended. */
+  current: Promise<void> = Promise.resolve();
   private running: 'scheduled' | 'extra' | undefined;
   private wish: Wish | undefined;
   private timer: NodeJS.Timeout | undefined;
@@ -80,7 +82,7 @@ export class PollLoop {
     this.wish = this.timer = undefined;
     this.running = kind;
     this.startedAt = performance.now();
-    void this.poll(wish?.prompted ?? false).then(() => {
+    this.current = this.poll(wish?.prompted ?? false).then(() => {
       this.running = undefined;
       this.tookMs = performance.now() - this.startedAt;
       wish?.fulfil();

@@ -32,6 +32,8 @@ export class Reachability {
   private silentSince: number = 0;
   private steadySince: number = -Infinity;
   private recovered: boolean = false;
+  /** A parent has answered during this silence, so the next failure is the device's own if one still does then. */
+  private vouched: boolean = false;
 
   constructor(
     private readonly host: Host,
@@ -47,7 +49,7 @@ export class Reachability {
     const { confirm } = this.host.config;
     return this.condition === 'up' || this.condition === 'new'
       ? this.silent || this.failures > 0
-      : this.silent && this.failures < confirm;
+      : this.silent && (this.failures < confirm || this.vouched);
   }
 
   get report(): ParentReport {
@@ -73,7 +75,10 @@ export class Reachability {
       this.become('unreadable', 'UNKNOWN', reason);
   }
 
-  /** A poll that began at `startedAt` got no answer. The parents are looked at before the device is blamed. */
+  /**
+   * A poll that began at `startedAt` got no answer. The device is blamed only for a failure with an answer from a parent
+   * on both sides of it: a patient parent's retries can outlast an outage, which then leaves no other trace.
+   */
   async missed(reason: string, startedAt: number): Promise<void> {
     const { confirm, grace } = this.host.config;
     if (!this.silent || this.failures === 0) [this.silentSince, this.failures] = [startedAt, 0];
@@ -82,7 +87,7 @@ export class Reachability {
     const parents = this.consequences.parents();
     const isCutOff = parents.length > 0 && parents.every(({ known }) => known?.answering === false);
     if (isCutOff) this.failures = Math.max(this.failures, confirm);
-    if (this.failures < confirm) return;
+    if (this.failures < (parents.length > 0 ? confirm - 1 : confirm)) return;
     if (this.condition === 'down' && parents.some(({ known }) => known?.answering))
       return this.become('down', 'DOWN', reason);
 
@@ -90,14 +95,16 @@ export class Reachability {
     this.host.requireActive();
     const blame = blameFor(reports, this.silentSince, performance.now(), grace);
     const cause = blame.on === 'parent' ? (blame.cause ?? parents[0]?.token) : undefined;
-    if (blame.on === 'nobody') this.failures = 0;
-    else if (cause === undefined) this.become('down', 'DOWN', reason);
-    else this.become('unreachable', 'UNREACHABLE', `behind ${cause}, which is down`, cause);
+    this.vouched = blame.on === 'device' && parents.length > 0 && !this.vouched && this.condition !== 'down';
+    if (this.vouched) return;
+    this.failures = blame.on === 'nobody' ? 0 : Math.max(this.failures, confirm);
+    if (blame.on === 'device') this.become('down', 'DOWN', reason);
+    else if (cause !== undefined) this.become('unreachable', 'UNREACHABLE', `behind ${cause}, which is down`, cause);
   }
 
   private heard(): void {
     if (!this.silent) return;
-    this.silent = false;
+    this.silent = this.vouched = false;
     this.steadySince = performance.now();
     this.recovered = this.isOut;
   }
@@ -105,7 +112,8 @@ export class Reachability {
   private become(condition: Condition, status: Status, reason: string, cause?: string): void {
     const { table, token, log } = this.host;
     const isNews = condition !== this.condition || cause !== token.cause;
-    const wasOut = this.isOut;
+    // After a reload that changed the device, only its token knows.
+    const wasOut = token.status === 'DOWN' || token.status === 'UNREACHABLE';
     this.host.requireActive();
     this.condition = condition;
     table.judge(token, status, reason, cause);

@@ -141,6 +141,56 @@ describe('root cause', () => {
     await cmsd.becomes('ams.sw', 'DOWN');
   });
 
+  test.each([1, 2])(
+    'an outage that the parent outlasts by retrying leaves the child UP (confirm %i)',
+    async (confirm) => {
+      const [gw, sw] = [await device({ ports: 0 }), await device({ ports: 0 })];
+      const devices = [
+        { name: 'gw', address: gw.address, timeout: '300ms', retries: 5 },
+        { name: 'sw', address: sw.address, parent: 'gw', timeout: '200ms', retries: 0, confirm },
+      ];
+      const cmsd = await runCmsd({ defaults: { profiles: [] }, devices });
+      await cmsd.check('ams.*');
+      const asked = gw.requests;
+      gw.silent = sw.silent = true;
+      const checked = cmsd.check('ams.sw');
+      await expect.poll(() => gw.requests).toBeGreaterThan(asked);
+      gw.silent = sw.silent = false;
+      await checked;
+      expect(await cmsd.history('ams.sw')).toEqual(['UP']);
+    },
+  );
+
+  test('a child waits for no poll of its parent beyond the one that finds it DOWN', async () => {
+    const [gw, sw] = [await device(), await device()];
+    gw.silent = sw.silent = true;
+    const devices = [
+      { name: 'gw', address: gw.address, timeout: '700ms' },
+      { name: 'sw', address: sw.address, parent: 'gw', timeout: '20ms' },
+    ];
+    const cmsd = await runCmsd({ defaults: { retries: 0, confirm: 1 }, devices });
+    await cmsd.becomes('ams.sw', 'UNREACHABLE');
+    expect(gw.requests).toBe(1);
+  });
+
+  test('a reload that mends a parent brings back those behind it', async () => {
+    const [wrong, gw, sw] = [await device(), await device(), await device()];
+    const config = ({ address }: { address: string }) => ({
+      defaults: { ...IMPATIENT, interval: '1h' },
+      devices: [
+        { name: 'gw', address },
+        { name: 'sw', address: sw.address, parent: 'gw' },
+      ],
+    });
+    wrong.silent = sw.silent = true;
+    const cmsd = await runCmsd(config(wrong));
+    expect(await cmsd.check('ams.sw')).toEqual({ 'ams.sw': 'UNREACHABLE' });
+    await cmsd.check('ams.sw');
+    sw.silent = false;
+    await cmsd.reload(config(gw));
+    await cmsd.becomes('ams.sw', 'UP');
+  });
+
   test('a child that answers is UP, whatever its parent is', async () => {
     const { cmsd, silence } = await network({ gw: [], sw: ['gw'] });
     silence(true, 'gw');

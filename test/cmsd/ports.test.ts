@@ -109,6 +109,17 @@ describe('rates', () => {
     expect((await cmsd.fields(`WHY ${PORT}`)).rateDoubt).toMatch(/wrap more than once/);
   });
 
+  test('are not made across a discontinuity that PROBE is the first to see', async () => {
+    const objects = table(IF_ENTRY, { 1: { 2: 'Gi0/1', 8: 1, 10: Value.counter(2 ** 32 - 1000) } });
+    const { sw, cmsd } = await watched(
+      { interval: '1s' },
+      { ports: 0, objects: { ...objects, [`${IFX_ENTRY}.19.1`]: Value.ticks(0) } },
+    );
+    sw.set(`${IF_ENTRY}.10.1`, Value.counter(1000));
+    sw.set(`${IFX_ENTRY}.19.1`, Value.ticks(5));
+    expect(await cmsd.ask(`PROBE ${PORT}/inBps`)).toEqual(['inBps 0']);
+  });
+
   test.each(['a restart', 'a discontinuity'])('are not made across %s', async (event) => {
     const objects = table(IF_ENTRY, { 1: { 2: 'Gi0/1', 8: 1, 10: Value.counter(2 ** 32 - 1000) } });
     const { sw, cmsd } = await watched(FAST, {
@@ -138,6 +149,27 @@ describe('rows that come and go', () => {
     expect(await cmsd.ask('PROBE ams.sw1.if.quiet/index')).toEqual(['index 2']);
     expect([await cmsd.history('ams.sw1.if.quiet'), await cmsd.history('ams.sw1.if.busy')]).toEqual([['UP'], ['DOWN']]);
     expect(Math.max(...(await rates(cmsd, 'ams.sw1.if.quiet')))).toBeLessThan(1e6);
+  });
+
+  test('ports with one name keep their tokens across restarts, whichever of them comes or goes', async () => {
+    const { sw, cmsd } = await watched({}, { ports: 0 });
+    const indexesAfterRestart = async () => {
+      await cmsd.restart();
+      await cmsd.check('ams.sw1');
+      const tokens = await cmsd.ask('AVAIL ams.sw1.if.*');
+      return Promise.all(
+        tokens.map(async (token) => `${token.slice(11)} ${(await cmsd.fields(`WHY ${token}`)).index}`),
+      );
+    };
+    sw.addPort(9, 'eth');
+    expect(await indexesAfterRestart()).toEqual(['eth 9']);
+    sw.addPort(5, 'eth');
+    expect(await indexesAfterRestart()).toEqual(['eth 9', 'eth--2 5']);
+    sw.addPort(2, 'eth');
+    await cmsd.check('ams.sw1');
+    expect(await indexesAfterRestart()).toEqual(['eth 9', 'eth--2 5', 'eth--3 2']);
+    for (const index of [5, 9]) sw.removePort(index);
+    expect(await indexesAfterRestart()).toEqual(['eth--3 2']);
   });
 
   test('the next poll finds a new port, and drops one that has gone', async () => {

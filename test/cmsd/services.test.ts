@@ -136,6 +136,19 @@ describe('a service by command', () => {
     await cmsd.check('ams.sw1.web');
     expect(await cmsd.history('ams.sw1.web')).toEqual(['UP', 'STOPPED', 'UP', 'CRITICAL']);
   });
+
+  test('that START fails to bring up is a problem, and no longer STOPPED', async () => {
+    const web = {
+      name: 'web',
+      command: shell('test ! -e off || exit 2'),
+      stop: { run: ['touch', 'off'] },
+      start: { run: ['true'], within: '1ms' },
+    };
+    const { cmsd } = await watched({ confirm: 1, services: [web] });
+    expect(await cmsd.send('STOP ams.sw1.web')).toEqual(['OK.']);
+    expect((await cmsd.ask('START ams.sw1.web'))[0]).toMatch(/^ERROR: action-failed/);
+    await expect.poll(() => cmsd.problems()).toEqual(['ams.sw1.web = CRITICAL']);
+  });
 });
 
 test('names from MIB folders work once loaded, and a reload with a bad one is refused', async () => {
