@@ -10,7 +10,7 @@ export const EQUIPMENT: string = String.raw`
         # Some units give -1 for what they do not measure.
         charge: if(givenCharge >= 0 and givenCharge <= 100, givenCharge)
         minutes: if(givenMinutes >= 0, givenMinutes)
-      waitFor: state != unknown
+      waitFor: state > unknown
       units: { charge: '%' }
       status:
         - { when: state == batteryNormal, is: UP, reason: the battery is normal }
@@ -52,7 +52,7 @@ export const EQUIPMENT: string = String.raw`
       # The scale counts in thousands from "units", which is 9.
       factor: 10 ^ (3 * (first(if(scale >= 1, scale), 9) - 9) - max(0, first(precision, 0)))
       value: if(state == ok and abs(raw) < 1e9, raw * factor)
-    waitFor: state != unavailable
+    waitFor: state in [ok, nonoperational]
     status:
       - { when: state == ok, is: UP, reason: the sensor works }
       - { when: state == nonoperational, is: DOWN, reason: the sensor is broken }

@@ -24,6 +24,7 @@ export const HOSTS: string = String.raw`
         availableBlocks: { oid: hrStorageSize, take: first, rows: { hrStorageDescr: ^available memory$ } }
       facts:
         ucdCache: memCached
+        bufferSize: { oid: hrStorageSize, take: first, rows: { hrStorageDescr: '^memory buffers?$' } }
         blocks: { oid: hrStorageSize, take: first, unsigned: true, rows: *ram }
         blockSize: { oid: hrStorageAllocationUnits, take: first, rows: *ram }
         cacheBlockSize: { oid: hrStorageAllocationUnits, take: first, rows: *cache }
@@ -35,8 +36,10 @@ export const HOSTS: string = String.raw`
           max(0, first(if(availableBlocks > 0, total - availableBlocks * 1024),
           busyBlocks * first(blockSize, 1024) - first(cached, 0)))
         use: 100 * used / total
-      # Without a believable cache, this gives way to the ucd profile, if the agent has its objects.
-      where: use <= 100 and first(cached <= total, not known(ucdCache))
+      # Without a believable cache, this gives way to the ucd profile, if the agent has its objects. An agent that
+      # lists buffers but no cache counts the cache as used.
+      where: >-
+        use <= 100 and first(cached <= total, not known(ucdCache)) and (known(cacheSize) or not known(bufferSize))
       units: *percent
       show: [total, used, use]
       series: use

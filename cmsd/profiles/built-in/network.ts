@@ -58,6 +58,7 @@ export const NETWORK: string = String.raw`
     values:
       state: bgpPeerState
       adminStatus: bgpPeerAdminStatus
+    waitFor: state >= idle
     status:
       - { when: state == established, is: UP, reason: the session is established }
       - { when: adminStatus == stop, is: STOPPED, reason: the session is shut down }
@@ -91,9 +92,9 @@ export const NETWORK: string = String.raw`
     - token: fan.*
       name: ciscoEnvMonFanStatusDescr
       # The text after a comma is the state, which must not change the token.
-      namePattern: &component '^(.*?(?:fan|ps|supply|sensor)\s*#?\s*\d+)(?:,|\s+(?:normal|faulty|not|is)\b)'
+      namePattern: &component '^(.*?(?:fan|ps|supply|sensor)\s*#?\s*\d+)(?:,|\s+(?:normal|faulty|not|is)\b)|^(.*?),\s*(?:normal|green|yellow|red|warning|critical|shutdown|faulty|bad|unknown|not\s*\w+)\b'
       values: { state: ciscoEnvMonFanState }
-      waitFor: state != notPresent
+      waitFor: &fitted state >= normal and state != notPresent
       status: &environment
         - { when: state == normal, is: UP, reason: its state is normal }
         - { when: state == warning, is: WARNING }
@@ -104,17 +105,17 @@ export const NETWORK: string = String.raw`
       name: ciscoEnvMonSupplyStatusDescr
       namePattern: *component
       values: { state: ciscoEnvMonSupplyState }
-      waitFor: state != notPresent
+      waitFor: *fitted
       status: *environment
     - token: temperature.*
       name: ciscoEnvMonTemperatureStatusDescr
       namePattern: *component
       values: { state: ciscoEnvMonTemperatureState, celsius: ciscoEnvMonTemperatureStatusValue }
-      waitFor: state != notPresent
+      waitFor: *fitted
       status: *environment
     - token: voltage.*
       name: ciscoEnvMonVoltageStatusDescr
       values: { state: ciscoEnvMonVoltageState, volts: { oid: ciscoEnvMonVoltageStatusValue, scale: 0.001 } }
-      waitFor: state != notPresent
+      waitFor: *fitted
       status: *environment
 `;
