@@ -11,7 +11,7 @@ import { isTimeout } from './peer.js';
 import type { DropReason } from './stats.js';
 import type { Target } from './target.js';
 import type { Transport } from './transport.js';
-import { otherReportError, usmError } from './usm-errors.js';
+import { otherReportError, otherSuspects, usmError } from './usm-errors.js';
 
 /** Enough for a new engine ID, then a new clock, and one to spare. */
 const MAX_RESYNCS = 3;
@@ -228,7 +228,6 @@ export class UsmChannel implements Channel {
     if (signs && credentials.priv) throw usmError('wrong-privacy', credentials, '', remark);
     if (signs) throw new SnmpError('timeout', `${error.message}; ${remark}, so the user may lack access`);
     if (!credentials.auth) throw usmError('unknown-user', credentials, '', remark);
-    const others = credentials.priv ? 'the user name or privacy key' : 'the user name';
-    throw usmError('wrong-auth-key', credentials, '', `${remark}, so ${others} may be wrong instead`);
+    throw usmError('wrong-auth-key', credentials, '', `${remark}, so ${otherSuspects(credentials)}`);
   }
 }

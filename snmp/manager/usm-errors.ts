@@ -10,6 +10,17 @@ const OTHER_REPORTS: Readonly<Record<Oid, string>> = {
   '1.3.6.1.6.3.11.2.1.3.0': 'it has no handler for this kind of request',
 };
 
+function aesHint(credentials: UserCredentials): string {
+  const other = otherAesVariant(credentials);
+  return other ? `; devices differ in how they lengthen AES keys, so try priv ${other}` : '';
+}
+
+/** For a device that is silent whichever of the credentials is wrong. */
+export function otherSuspects(credentials: UserCredentials): string {
+  const privacy = credentials.priv ? `a wrong privacy key or protocol (${credentials.priv}) or ` : '';
+  return `it may instead be ${privacy}a wrong user name${aesHint(credentials)}`;
+}
+
 function explain(failure: UsmFailure, credentials: UserCredentials, context: string): string {
   const user = `user ${JSON.stringify(credentials.user)}`;
   switch (failure) {
@@ -17,11 +28,8 @@ function explain(failure: UsmFailure, credentials: UserCredentials, context: str
       return `unknown user: the device has no SNMPv3 ${user}`;
     case 'wrong-auth-key':
       return `wrong auth key or protocol (${credentials.auth ?? 'none'}) for ${user}`;
-    case 'wrong-privacy': {
-      const other = otherAesVariant(credentials);
-      const hint = other ? `; devices differ in how they lengthen AES keys, so try priv ${other}` : '';
-      return `wrong privacy key or protocol (${credentials.priv ?? 'none'}) for ${user}${hint}`;
-    }
+    case 'wrong-privacy':
+      return `wrong privacy key or protocol (${credentials.priv ?? 'none'}) for ${user}${aesHint(credentials)}`;
     case 'wrong-security-level':
       return `wrong security level: the device does not allow ${levelOf(credentials)} for ${user}`;
     case 'unknown-context':

@@ -184,6 +184,7 @@ describe('failures', () => {
     ['wrong-auth-key', 'wrong auth key', { auth: 'md5' }, { hushes }],
     ['wrong-privacy', 'wrong privacy key or protocol', { privKey: 'mistaken-secret' }, {}],
     ['wrong-privacy', 'try priv aes256', { priv: 'aes256c' }, { hushes }],
+    ['wrong-auth-key', 'try priv aes256', { priv: 'aes256c' }, { hushes: [...hushes, 'not-in-time-window'] }],
     ['wrong-security-level', 'does not allow authNoPriv', { priv: undefined, privKey: undefined }, {}],
     ['unknown-context', 'no context "absent"', { context: 'absent' }, {}],
     ['unknown-context', 'no context "absent"', { context: 'absent' }, { hushes }],
