@@ -32,7 +32,7 @@ export async function until(what: string, holds: () => unknown, seconds = 60) {
   const deadline = performance.now() + seconds * 1000;
   while (!(await holds())) {
     if (performance.now() > deadline) throw new Error(`gave up waiting for ${what}`);
-    await sleep(200);
+    await sleep(seconds > 60 ? 1000 : 200);
   }
 }
 
@@ -83,7 +83,7 @@ export class Rig {
 
   async worker(script: string, options: object): Promise<Worker> {
     const child = this.adopt(fork(fileURLToPath(new URL(script, import.meta.url)), [JSON.stringify(options)]));
-    await once(child, 'message');
+    await once(child, 'message', { signal: AbortSignal.timeout(60_000) });
     return { pid: child.pid!, ask: async (message) => (child.send(message), (await once(child, 'message'))[0]) };
   }
 

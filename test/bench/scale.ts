@@ -25,13 +25,16 @@ export function scale(ports: number) {
   return Rig.run(async (rig) => {
     const job = { devices: DEVICES, ports, interval: INTERVAL, v3: false };
     const fleet = await rig.worker('load/fleet.ts', job);
+    const idle = await Rig.run(async (brief) =>
+      residentOf((await brief.daemon('masterd', { sources: [] })).child.pid!),
+    );
     const started = performance.now();
     const cmsd = await rig.daemon('cmsd', cmsdConfig(DEVICES, INTERVAL));
     const master = await rig.daemon('masterd', { sources: [cmsd.address] });
     for (const daemon of [cmsd, master]) await allDiscovered(daemon, DEVICES * (ports + 1));
     const discovered = (performance.now() - started) / 1000;
 
-    await sleep(2 * INTERVAL * 1000);
+    await sleep(INTERVAL * 1000);
     await fleet.ask({ deadEvery: DEAD_EVERY });
     const lateBefore = Number((await cmsd.fields('STATS'))['polls.late']);
     await until(
@@ -41,13 +44,14 @@ export function scale(ports: number) {
     );
     const dying = await fleet.ask<{ longestGap: number }>({});
     const live = { ...job, devices: DEVICES - DEVICES / DEAD_EVERY };
-    const { cost, longestGap } = await costPerPort(fleet, [cmsd.child.pid!], live, 3);
+    const { cost, longestGap } = await costPerPort(fleet, [cmsd.child.pid!], live, 2);
     const late = Number((await cmsd.fields('STATS'))['polls.late']) - lateBefore;
     report(`${DEVICES} switches of ${ports} ports, every ${INTERVAL} s; then a tenth die`, [
       {
         'all known after, s': discovered,
         'µs a port': cost,
-        'late polls': String(late),
+        'late polls until then': String(lateBefore),
+        'late polls since': String(late),
         'longest gap at a live device, s': Math.max(longestGap, dying.longestGap).toFixed(2),
       },
     ]);
@@ -58,8 +62,9 @@ export function scale(ports: number) {
       rows.push({
         daemon: daemon.kind,
         resident: each(resident),
+        'above an empty daemon': each(resident - idle),
         'live heap and buffers': each(live),
-        'graph window besides': each(series),
+        'graph window so far, besides': each(series),
       });
     }
     report('Bytes a port, of the whole process', rows);

@@ -10,7 +10,7 @@ import { allDiscovered } from './polling.js';
 import { cmsdConfig } from './work.js';
 
 const RATE = 20_000;
-const LADDER = [10, 15, 20, 25, 30, 40, 50, 60, 70, 80, 100, 120, 150].map((thousands) => thousands * 1000);
+const LADDER = [10, 20, 25, 30, 40, 50, 60, 70, 80, 100, 120].map((thousands) => thousands * 1000);
 
 /** `kept` counts the traps that came out at the far end. */
 type Receiver = (rig: Rig, port: number) => Promise<{ pid: number; kept(): number | Promise<number> }>;
@@ -62,40 +62,41 @@ function measure(start: Receiver) {
   return Rig.run(async (rig) => {
     const port = await freePort();
     const [sender, receiver] = [await rig.worker('load/trap-sender.ts', {}), await start(rig, port)];
-    const burst = async (rate: number, seconds: number) => {
+    const burst = async (rate: number, seconds: number, evenly = false) => {
       const [keptBefore, cpuBefore] = [await receiver.kept(), cpuOf(receiver.pid)];
-      const { sent, reached } = await sender.ask<{ sent: number; reached: number }>({ port, rate, seconds });
+      const { sent, reached } = await sender.ask<{ sent: number; reached: number }>({ port, rate, seconds, evenly });
       await sleep(1000);
       const used = cpuOf(receiver.pid) - cpuBefore;
       const kept = (await receiver.kept()) - keptBefore;
       return { cost: used / kept, lost: sent - kept, reached };
     };
     await burst(RATE / 2, 4);
-    const { cost, lost } = await burst(RATE, 10);
+    const [even, bursty] = [await burst(RATE, 8, true), await burst(RATE, 8)];
     let lossless = '0';
-    for (const rate of process.env.ICMS_ALONE === 'quick' ? [] : LADDER) {
-      const step = await burst(rate, 5);
+    for (const rate of LADDER) {
+      const step = await burst(rate, 4);
       if (step.lost > 0) break;
       lossless =
         step.reached < rate * 0.95 ? `${Math.round(step.reached / 1000)}000 (the sender's limit)` : String(rate);
       if (step.reached < rate * 0.95) break;
     }
-    return { cost, lost, lossless };
+    return { even: even.cost, bursty: bursty.cost, lost: even.lost + bursty.lost, lossless };
   });
 }
 
 export async function traps() {
   const rows = [];
+  let own;
   for (const [receiver, start] of Object.entries({ iCMS: icms, ...(!process.env.ICMS_ALONE && PEERS) })) {
-    const { cost, lost, lossless } = await measure(start);
-    const ratio = cost / (rows[0]?.['µs a trap'] ?? cost);
-    rows.push({
-      receiver,
-      'µs a trap': cost,
-      'times iCMS': ratio,
-      lost: String(lost),
-      'highest lossless rate': lossless,
-    });
+    const { even, bursty, lost, lossless } = await measure(start);
+    own ??= { even, bursty };
+    const costs = {
+      'µs a trap, evenly': even,
+      'times iCMS': even / own.even,
+      'in bursts': bursty,
+      'times iCMS there': bursty / own.bursty,
+    };
+    rows.push({ receiver, ...costs, lost: String(lost), 'highest lossless rate': lossless });
   }
-  report(`Traps: ${RATE} a second from one source for 10 s; then rising rates for 5 s each`, rows);
+  report(`Traps: ${RATE} a second from one source for 8 s; then rising rates, in bursts, for 4 s each`, rows);
 }

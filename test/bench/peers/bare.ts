@@ -54,12 +54,9 @@ const jobs = {
     }, 250);
   },
   async receive({ port }: Record<string, number>) {
-    await once(
-      udp()
-        .on('message', () => count++)
-        .bind(port, '127.0.0.1'),
-      'listening',
-    );
+    udp()
+      .on('message', () => count++)
+      .bind(port, '127.0.0.1');
   },
   /** Each datagram becomes a line for the one client. */
   async firstHop({ udpPort, port }: Record<string, number>) {
