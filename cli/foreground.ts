@@ -1,5 +1,6 @@
 import { constants } from 'node:os';
 import type { Log } from '../daemon/log.js';
+import { tuneCollector } from './collector.js';
 
 export interface Running {
   readonly core: { log: Log };
@@ -18,6 +19,7 @@ const ECHO_MS = 1000;
  * that comes during the start is obeyed once that is done.
  */
 export async function runInForeground(start: () => Promise<Running>): Promise<void> {
+  tuneCollector();
   const starting = start();
   const once = (work: (running: Running) => Promise<unknown>) => (): void => {
     // A failed start is reported below, and a failed reload by the daemon's log.

@@ -1,4 +1,4 @@
-const IAC = 255;
+export const IAC = 255;
 const DONT = 254;
 const DO = 253;
 const WONT = 252;

@@ -3,6 +3,8 @@ const TWO_32 = 2 ** 32;
 const ABSURD = 1e13;
 /** A wrap that adds no more than this is believed without support from the rate before it. */
 const SMALL_RISE = 2 ** 28;
+/** No rise as small as this is odd, whatever went before. */
+export const QUIET_RISE: number = SMALL_RISE / 16;
 const SURGE = 8;
 
 /**
@@ -22,7 +24,7 @@ export function counterRate(rise: number, isWide: boolean, seconds: number, befo
 /** Whether a step is odd enough to ask the device if the row is still the same, and was not reset. */
 export function isDoubtful(rise: number, seconds: number, before: number, ceiling: number): boolean {
   if (rise < 0) return true;
-  return rise > SMALL_RISE / 16 && rise / seconds > (Number.isNaN(before) ? ceiling : SURGE * before);
+  return rise > QUIET_RISE && rise / seconds > (Number.isNaN(before) ? ceiling : SURGE * before);
 }
 
 /** Whether a 32-bit counter could have gone round unseen. */

@@ -2,7 +2,7 @@ import type { Varbind } from '../../snmp/index.js';
 import { isPresent, numberIn, type Wording } from '../objects.js';
 import { type Program, run } from '../profiles/machine.js';
 import type { Input, Part } from '../profiles/part.js';
-import { counterRate, isDoubtful, mayHideWrap } from './counter.js';
+import { counterRate, isDoubtful, mayHideWrap, QUIET_RISE } from './counter.js';
 
 const TWO_32 = 2 ** 32;
 
@@ -48,12 +48,12 @@ export class RowValues {
   /** Stores what `inputNumber` gave. */
   set(row: number, input: Input, number: number, isWide: boolean = false): void {
     if (input.counter < 0) this.numbers[row * this.width + input.slot] = number * input.scale;
-    else if (number >= 0) this.count(row, input, Math.floor(number / TWO_32), number % TWO_32, isWide);
+    else if (number >= 0) this.count(row, input, { hi: Math.floor(number / TWO_32), lo: number % TWO_32 }, isWide);
     else this.clear(row, input);
   }
 
   /** Stores a counter's rate. It comes in halves, which keeps the rise exact past 2^53. */
-  count(row: number, input: Input, hi: number, lo: number, isWide: boolean): void {
+  count(row: number, input: Input, { hi, lo }: { hi: number; lo: number }, isWide: boolean): void {
     const { halves, readAt, numbers, now } = this;
     const counter = row * this.part.counters + input.counter;
     const since = readAt[counter] ?? 0;
@@ -64,11 +64,15 @@ export class RowValues {
       const lastHi = halves[2 * counter] ?? 0;
       const rise = (hi - lastHi) * TWO_32 + (lo - (halves[2 * counter + 1] ?? 0));
       const before = (numbers[at] ?? NaN) / input.scale;
-      const ceiling = input.most < 0 ? NaN : (this.get(row, input.most) || NaN) / input.scale;
+      const ceiling = input.most < 0 ? NaN : (numbers[row * this.width + input.most] || NaN) / input.scale;
       const wide = isWide || hi > 0 || lastHi > 0;
-      numbers[at] = counterRate(rise, wide, seconds, before, ceiling) * input.scale;
       this.narrow[counter] = !wide && mayHideWrap(seconds, ceiling) ? 1 : 0;
-      if (isDoubtful(rise, seconds, before, ceiling)) this.doubtful.add(row);
+      // Nearly every step is an ordinary one, and fractions that cross a call are allocated.
+      if (rise >= 0 && (rise < QUIET_RISE || rise < 2 * before * seconds)) numbers[at] = (rise / seconds) * input.scale;
+      else {
+        numbers[at] = counterRate(rise, wide, seconds, before, ceiling) * input.scale;
+        if (isDoubtful(rise, seconds, before, ceiling)) this.doubtful.add(row);
+      }
     }
     halves[2 * counter] = hi;
     halves[2 * counter + 1] = lo;

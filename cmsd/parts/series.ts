@@ -1,21 +1,20 @@
 export type Point = readonly [time: number, value: number];
 
+const FIRST_POINTS = 8;
+
 /**
- * The latest readings of several lines, in a ring of fixed size: four bytes a reading. A poll's readings lie side by
+ * The latest readings of several lines, in a ring that grows to a fixed size: four bytes a reading. A poll's readings lie side by
  * side, so that recording them touches one stretch of memory.
  */
 export class SeriesWindow {
-  private readonly times: Float64Array;
-  private readonly readings: Float32Array;
+  private times: Float64Array = new Float64Array(0);
+  private readings: Float32Array = new Float32Array(0);
   private recorded: number = 0;
 
   constructor(
     private readonly points: number,
     readonly lines: number,
-  ) {
-    this.times = new Float64Array(points);
-    this.readings = new Float32Array(points * lines);
-  }
+  ) {}
 
   get bytes(): number {
     return this.times.byteLength + this.readings.byteLength;
@@ -25,6 +24,7 @@ export class SeriesWindow {
   add(time: number): Float32Array {
     if (this.points === 0) return this.readings;
     const at = this.recorded++ % this.points;
+    if (at === this.times.length) this.reserve(Math.min(this.points, Math.max(FIRST_POINTS, at * 4)));
     this.times[at] = time;
     return this.readings.subarray(at * this.lines, (at + 1) * this.lines);
   }
@@ -44,6 +44,7 @@ export class SeriesWindow {
   rearranged(origins: readonly number[]): SeriesWindow {
     if (origins.length === this.lines && origins.every((origin, line) => origin === line)) return this;
     const next = new SeriesWindow(this.points, origins.length);
+    next.reserve(this.times.length);
     next.times.set(this.times);
     next.recorded = this.recorded;
     for (let at = 0; at < Math.min(this.recorded, this.points); at++) {
@@ -52,5 +53,13 @@ export class SeriesWindow {
       });
     }
     return next;
+  }
+
+  private reserve(points: number): void {
+    const { times, readings } = this;
+    this.times = new Float64Array(points);
+    this.readings = new Float32Array(points * this.lines);
+    this.times.set(times);
+    this.readings.set(readings);
   }
 }

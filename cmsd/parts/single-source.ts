@@ -23,7 +23,7 @@ function store(values: RowValues, input: Input, varbinds: readonly Varbind[], ag
   const [only] = varbinds;
   values.now = performance.now();
   if (input.counter >= 0 && varbinds.length === 1 && only?.type === 'Counter64') {
-    return values.count(0, input, Number(only.value >> 32n), Number(only.value & 0xffff_ffffn), true);
+    return values.count(0, input, { hi: Number(only.value >> 32n), lo: Number(only.value & 0xffff_ffffn) }, true);
   }
   const numbers = varbinds.filter(isPresent).map((varbind) => inputNumber(input, varbind, agent.wording));
   const isKnown = input.take === 'count' || (numbers.length > 0 && numbers.length === varbinds.length);

@@ -107,7 +107,7 @@ export class TableSource implements Source, SweepVisitor {
       values.now = performance.now();
     }
     if (input.counter >= 0 && (type === 'Counter32' || type === 'Counter64')) {
-      values.count(row, input, cell.hi, cell.lo, type === 'Counter64');
+      values.count(row, input, cell, type === 'Counter64');
     } else if (number >= 0 && !input.matches) values.set(row, input, number);
     else values.set(row, input, inputNumber(input, cell.varbind(), this.agent.wording));
   }

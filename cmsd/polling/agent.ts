@@ -5,6 +5,8 @@ import { hasRestarted, SYS_UP_TIME, type UptimeReading } from './uptime.js';
 const SILENCE: readonly SnmpErrorKind[] = ['timeout', 'network', 'unresolved'];
 /** Failures of one request, which say nothing against the next. */
 const LOCAL: readonly SnmpErrorKind[] = ['agent', 'bad-reply', 'bad-request', 'loop', 'limit'];
+const INTERFACES = '1.3.6.1.2.1.2';
+const STAND_IN_EVERY = 10;
 
 export function isSilence(error: SnmpError): boolean {
   return SILENCE.includes(error.kind);
@@ -23,6 +25,9 @@ export class Agent {
   restartedAt: number | undefined;
   /** What to ask for in place of the uptime, to see whether it answers. */
   probeOid: Oid | undefined;
+  /** The same, found by trying, for an agent that ignores requests for its uptime. */
+  private standIn: Oid | undefined;
+  private unheardProbes: number = 0;
 
   constructor(
     readonly session: Session,
@@ -32,11 +37,14 @@ export class Agent {
 
   /** Any valid reply proves life, even one that says that there is no such object. */
   async probe(retries?: number): Promise<void> {
+    const other = this.probeOid ?? this.standIn;
     try {
-      const [varbind] = await this.session.get([this.probeOid ?? SYS_UP_TIME], { retries });
-      if (varbind && this.probeOid === undefined) this.noteUptime(numberIn(varbind));
+      const [varbind] = await this.session.get([other ?? SYS_UP_TIME], { retries });
+      if (varbind && other === undefined) this.noteUptime(numberIn(varbind));
     } catch (error) {
-      if (!(error instanceof SnmpError && isLocal(error))) throw error;
+      if (!(error instanceof SnmpError)) throw error;
+      if (isLocal(error) || (error.kind === 'timeout' && other === undefined && (await this.findStandIn()))) return;
+      throw error;
     }
   }
 
@@ -65,5 +73,17 @@ export class Agent {
       throw second instanceof SnmpError && isSilence(second) ? error : second;
     });
     return error;
+  }
+
+  /** An agent that has never answered may only be ignoring the system group. Asking costs a timeout, so it is rare. */
+  private async findStandIn(): Promise<boolean> {
+    if (this.session.rttMs !== undefined || this.unheardProbes++ % STAND_IN_EVERY !== 0) return false;
+    const [next] = await this.session.getNext([INTERFACES], { retries: 0 }).catch(() => []);
+    if (!next) return false;
+    // It may simply have come up just now.
+    const [uptime] = await this.session.get([SYS_UP_TIME]).catch(() => []);
+    if (uptime) this.noteUptime(numberIn(uptime));
+    else this.standIn = next.oid;
+    return true;
   }
 }

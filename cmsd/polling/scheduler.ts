@@ -1,3 +1,5 @@
+import type { EventLoopUtilization } from 'node:perf_hooks';
+
 /** Something that is polled at a fixed rate. */
 export interface Job {
   readonly intervalMs: number;
@@ -10,15 +12,28 @@ interface Booking {
   due: number;
 }
 
-const TICK_MS = 25;
-/** A first poll includes a discovery, so only so many start in one tick. */
-const ADMITTED_PER_TICK = 8;
-const WIDEST_SLOT_MS = 200;
+const TICK_MS = 6;
+/**
+ * A first poll includes a discovery. Only so many start in one tick, and one now and then while the process has no time to
+ * spare: more would finish no sooner, and would all hold their tables in memory meanwhile.
+ */
+const ADMITTED_PER_TICK = 3;
+const BUSY = 0.9;
+const LONGEST_WAIT_MS = 40;
+/** How many polls to start together, at most. */
+const BATCH = 128;
+/** In an interval, so that polls stay spread out. */
+const FEWEST_SLOTS = 8;
+const WIDEST_SLOT_MS = 1024;
 const GOLDEN_RATIO = 0.618_033_988_75;
 
-/** Polls that fall in the same slot start together, which lets one wake-up serve many replies. */
-function slotOf({ job, due }: Booking): number {
-  const width = Math.min(WIDEST_SLOT_MS, TICK_MS * Math.floor(job.intervalMs / (50 * TICK_MS))) || 5;
+/**
+ * Polls that fall in the same slot start together. After each sleep the processor's caches are cold, so a batch costs
+ * far less than its polls would one by one. Slots are powers of two, so those of different intervals coincide.
+ */
+function slotOf({ job, due }: Booking, jobs: number): number {
+  const wanted = job.intervalMs / Math.max(FEWEST_SLOTS, jobs / BATCH);
+  const width = 2 ** Math.floor(Math.log2(Math.min(wanted, WIDEST_SLOT_MS)));
   return Math.ceil(due / width) * width;
 }
 
@@ -32,6 +47,8 @@ export class Scheduler {
   private readonly waiting: Set<Job> = new Set();
   private phase: number = 0;
   private admitAt: number = 0;
+  private admittedAt: number = 0;
+  private usage: EventLoopUtilization = performance.eventLoopUtilization();
   private timer: NodeJS.Timeout | undefined;
   private timerAt: number = Infinity;
 
@@ -58,7 +75,7 @@ export class Scheduler {
   }
 
   private book(booking: Booking): void {
-    const time = slotOf(booking);
+    const time = slotOf(booking, this.bookings.size);
     if (this.slots.get(time)?.push(booking)) return;
     this.slots.set(time, [booking]);
     const place = this.times.findIndex((other) => other < time);
@@ -82,7 +99,7 @@ export class Scheduler {
       this.slots.delete(time);
       for (const booking of due) if (this.bookings.get(booking.job) === booking) this.run(booking, time, now);
     }
-    if (now >= this.admitAt) this.admitSome(now);
+    if (this.waiting.size > 0 && now >= this.admitAt) this.admitSome(now);
     this.arm();
   }
 
@@ -95,11 +112,16 @@ export class Scheduler {
   }
 
   private admitSome(now: number): void {
-    let room = ADMITTED_PER_TICK;
+    let room =
+      performance.eventLoopUtilization(this.usage).utilization > BUSY
+        ? Number(now - this.admittedAt >= LONGEST_WAIT_MS)
+        : ADMITTED_PER_TICK;
+    this.usage = performance.eventLoopUtilization();
+    this.admitAt = now + TICK_MS;
     for (const job of this.waiting) {
       if (room-- === 0) break;
       this.waiting.delete(job);
-      this.admitAt = now + TICK_MS;
+      this.admittedAt = now;
       if (!this.bookings.get(job)) {
         // Steps of the golden ratio spread any number of jobs evenly.
         this.phase = (this.phase + GOLDEN_RATIO) % 1;

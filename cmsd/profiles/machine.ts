@@ -29,51 +29,67 @@ export function holds(value: number): boolean {
   return value > 0 || value < 0;
 }
 
-/** NaN is "unknown", and spreads to all that depends on it. True is 1 and false is 0. */
-function apply(op: number, a: number, b: number): number {
-  switch (op) {
-    case Op.Equal:
-      return a === b ? 1 : a < b || a > b ? 0 : NaN;
-    case Op.Or:
-      return holds(a) || holds(b) ? 1 : a + b;
-    case Op.And:
-      return a === 0 || b === 0 ? 0 : holds(a) && holds(b) ? 1 : NaN;
-    case Op.Add:
-      return a + b;
-    case Op.Subtract:
-      return a - b;
-    case Op.Multiply:
-      return a * b;
-    case Op.Divide:
-      return b === 0 ? NaN : a / b;
-    case Op.Less:
-      return a < b ? 1 : a >= b ? 0 : NaN;
-    case Op.LessOrEqual:
-      return a <= b ? 1 : a > b ? 0 : NaN;
-    case Op.When:
-      return holds(a) ? b : NaN;
-    case Op.First:
-      return Number.isNaN(a) ? b : a;
-    case Op.Max:
-      return Math.max(a, b);
-    case Op.Min:
-      return Math.min(a, b);
-    case Op.Not:
-      return a === 0 ? 1 : holds(a) ? 0 : NaN;
-    case Op.Known:
-      return Number.isNaN(a) ? 0 : 1;
-    case Op.Abs:
-      return Math.abs(a);
-    default:
-      return Number.isNaN(a) || !Number.isFinite(a ** b) ? NaN : a ** b;
-  }
-}
-
-/** Runs compiled formulas in place. It allocates nothing, so it can run for every port at every poll. */
+/**
+ * Runs compiled formulas in place. NaN is "unknown", and spreads to all that depends on it; true is 1 and false is 0.
+ * It runs for every port at every poll, and is one function because a fraction that crosses a call is allocated.
+ */
 export function run(program: Program, registers: Float64Array): void {
   for (let at = 0; at < program.length; at += 4) {
+    const to = program[at + 1] ?? 0;
     const a = registers[program[at + 2] ?? 0] ?? NaN;
     const b = registers[program[at + 3] ?? 0] ?? NaN;
-    registers[program[at + 1] ?? 0] = apply(program[at] ?? 0, a, b);
+    switch (program[at]) {
+      case Op.Equal:
+        registers[to] = a === b ? 1 : a < b || a > b ? 0 : NaN;
+        break;
+      case Op.Or:
+        registers[to] = holds(a) || holds(b) ? 1 : a + b;
+        break;
+      case Op.And:
+        registers[to] = a === 0 || b === 0 ? 0 : holds(a) && holds(b) ? 1 : NaN;
+        break;
+      case Op.Add:
+        registers[to] = a + b;
+        break;
+      case Op.Subtract:
+        registers[to] = a - b;
+        break;
+      case Op.Multiply:
+        registers[to] = a * b;
+        break;
+      case Op.Divide:
+        registers[to] = b === 0 ? NaN : a / b;
+        break;
+      case Op.Less:
+        registers[to] = a < b ? 1 : a >= b ? 0 : NaN;
+        break;
+      case Op.LessOrEqual:
+        registers[to] = a <= b ? 1 : a > b ? 0 : NaN;
+        break;
+      case Op.When:
+        registers[to] = holds(a) ? b : NaN;
+        break;
+      case Op.First:
+        registers[to] = Number.isNaN(a) ? b : a;
+        break;
+      case Op.Max:
+        registers[to] = Math.max(a, b);
+        break;
+      case Op.Min:
+        registers[to] = Math.min(a, b);
+        break;
+      case Op.Not:
+        registers[to] = a === 0 ? 1 : holds(a) ? 0 : NaN;
+        break;
+      case Op.Known:
+        registers[to] = Number.isNaN(a) ? 0 : 1;
+        break;
+      case Op.Abs:
+        registers[to] = Math.abs(a);
+        break;
+      default:
+        registers[to] = Number.isNaN(a) || !Number.isFinite(a ** b) ? NaN : a ** b;
+        break;
+    }
   }
 }

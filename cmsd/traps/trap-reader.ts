@@ -1,11 +1,11 @@
 import { fieldValue, formatField, formatFields } from '../../protocol/escape.js';
 import { Tag, VarbindCursor } from '../../snmp/codec/index.js';
+import { OidCache } from '../../snmp/codec/oid-cache.js';
 import type { Credentials, Oid, Varbind } from '../../snmp/codec/types.js';
 import { type Notification, SNMP_TRAP_ADDRESS, SNMP_TRAP_ENTERPRISE } from '../../snmp/manager/notification.js';
 import type { Mib } from '../../snmp/mib/index.js';
 
 const CACHED_NAMES = 20_000;
-const CACHED_NAME_BYTES = 128;
 /** Past this the line is cut; the journal still has every varbind. */
 const LONGEST_VARBIND_TEXT = 16_000;
 const FACTORY_COMMUNITIES = ['public', 'private'];
@@ -41,8 +41,9 @@ function secretFinder(credentials: readonly Credentials[]): RegExp | undefined {
 /** Turns a notification into its line and its stored form, in one pass over its bytes. */
 export class TrapReader {
   private readonly cursor: VarbindCursor = new VarbindCursor();
-  /** By the OID's encoded bytes, which saves decoding it. */
-  private readonly names: Map<string, Name> = new Map();
+  private readonly names: OidCache<Name> = new OidCache(CACHED_NAMES, (oid = '') => {
+    return { oid, prefix: ` ${formatField([this.mib.name(oid) || 'unreadable', 0]).slice(0, -1)}` };
+  });
   private readonly secrets: RegExp | undefined;
 
   constructor(
@@ -58,15 +59,14 @@ export class TrapReader {
     const options = charset === undefined ? undefined : { charset };
     const varbinds: Varbind[] = [];
     let { raw } = notification;
-    const bytesAsText = raw.toString('latin1');
     let fields = '';
     // The first two are sysUpTime.0 and snmpTrapOID.0.
     cursor.reset(raw).next();
     cursor.next();
     while (cursor.next()) {
-      const { oid, prefix } = this.nameAtCursor(bytesAsText);
+      const { oid, prefix } = this.names.get(cursor.bytes, cursor.oidStart, cursor.oidEnd);
       if (this.secrets && (cursor.tag === Tag.OctetString || cursor.type === 'Opaque' || cursor.type === 'Invalid')) {
-        raw = this.hideSecrets(this.secrets, bytesAsText, raw, raw === notification.raw);
+        raw = this.hideSecrets(this.secrets, raw, raw === notification.raw);
       }
       // Translation from v1 adds these two.
       if (notification.v1 && (oid === SNMP_TRAP_ADDRESS || oid === SNMP_TRAP_ENTERPRISE)) continue;
@@ -92,20 +92,6 @@ export class TrapReader {
     return defined?.kind === 'notification' ? defined.name : name;
   }
 
-  private nameAtCursor(bytesAsText: string): Name {
-    const { cursor, names } = this;
-    const known = names.get(bytesAsText.slice(cursor.oidStart, cursor.oidEnd));
-    if (known) return known;
-    const oid = cursor.oid();
-    const name = { oid, prefix: ` ${formatField([this.mib.name(oid) || 'unreadable', 0]).slice(0, -1)}` };
-    if (names.size >= CACHED_NAMES) names.clear();
-    // A slice would keep the text of the whole trap alive.
-    if (cursor.oidEnd - cursor.oidStart <= CACHED_NAME_BYTES) {
-      names.set(cursor.bytes.toString('latin1', cursor.oidStart, cursor.oidEnd), name);
-    }
-    return name;
-  }
-
   private varbindAtCursor(oid: Oid): Varbind {
     const { cursor } = this;
     const { type } = cursor;
@@ -120,9 +106,9 @@ export class TrapReader {
    * Devices quote communities in authentication failures and in logged commands. Stars of the same length keep the
    * encoding whole. They go into a copy, since an inform is answered with its own bytes.
    */
-  private hideSecrets(secrets: RegExp, bytesAsText: string, raw: Buffer, isOriginal: boolean): Buffer {
+  private hideSecrets(secrets: RegExp, raw: Buffer, isOriginal: boolean): Buffer {
     const { cursor } = this;
-    const value = bytesAsText.slice(cursor.valueStart, cursor.valueEnd);
+    const value = cursor.bytes.toString('latin1', cursor.valueStart, cursor.valueEnd);
     if (value.search(secrets) < 0) return raw;
     const copy = isOriginal ? Buffer.from(raw) : raw;
     copy.write(

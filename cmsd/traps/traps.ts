@@ -12,6 +12,7 @@ import type { Mibs } from '../mibs.js';
 import type { Alarms } from './alarms.js';
 import type { TrapsConfig } from './config.js';
 import { Drops } from './drops.js';
+import { Gathering } from './gathering.js';
 import { Informs } from './informs.js';
 import { Intake, QUEUE_FULL } from './intake.js';
 import { StormGuard } from './storm-guard.js';
@@ -33,6 +34,7 @@ export class Traps implements Component<CmsdConfig> {
   private readonly guard: StormGuard;
   private readonly informs: Informs;
   private readonly intake: Intake;
+  private readonly gathering: Gathering = new Gathering();
   /** Runs only while datagrams arrive. */
   private period: NodeJS.Timeout | undefined;
   private upkeep: NodeJS.Timeout | undefined;
@@ -88,7 +90,10 @@ export class Traps implements Component<CmsdConfig> {
       credentials,
       engine: await engineOf(this.core),
       admit: (source) => this.admit(source),
-      onNotification: (notification) => this.intake.take(notification),
+      onNotification: (notification) => {
+        if (notification.kind === 'trap') this.gathering.noteTrap();
+        this.intake.take(notification);
+      },
       onDrop: (reason, source, detail) => this.drops.count(reason, source, detail),
       ignoreTimeWindow: (source) => this.config?.ignoreClock.some((network) => network.contains(source)) ?? false,
       onError: (error) => this.core.log.bug('receiving a trap', error),
@@ -144,7 +149,7 @@ export class Traps implements Component<CmsdConfig> {
       clearInterval(this.period);
       this.period = undefined;
     }
-    const { utilization } = performance.eventLoopUtilization(this.usage);
+    const utilization = this.gathering.endPeriod(performance.eventLoopUtilization(this.usage));
     this.usage = performance.eventLoopUtilization();
     // With time to spare, a full buffer came of a pause, and shedding would only lose more.
     this.guard.endPeriod(utilization > SATURATED && this.inspectPorts());

@@ -20,8 +20,11 @@ export interface Call {
   auditedByOwner?: boolean;
 }
 
-/** Result lines, already escaped, without their ending. An item may be several lines joined by CR LF. */
-export type Reply = Iterable<string> | AsyncIterable<string>;
+/**
+ * Result lines, already escaped, without their ending. An item may be several lines joined by CR LF.
+ * Bytes are whole lines, endings included.
+ */
+export type Reply = Iterable<string | readonly Buffer[]> | AsyncIterable<string>;
 
 /** Fails by throwing a `CommandError`. Pushes flow while it waits, and pause once it has returned its reply. */
 export type Handler = (call: Call) => Reply | Promise<Reply>;

@@ -1,6 +1,7 @@
 import { messageOf } from '../../protocol/errors.js';
 import type { JournalEvent } from '../../protocol/events.js';
 import type { Log } from '../log.js';
+import { CommitPace } from './commit-pace.js';
 import { inOrder, isForeign, markTold, type News, type TokenNotice, wasTold } from './news.js';
 import { type RecordWrite, type Store, UnusableStore } from './store.js';
 
@@ -12,9 +13,8 @@ export const TRAP_QUEUE_LIMIT = 200_000;
 
 const RETRY_MS = 1000;
 const SYNC_MS = 1000;
-// A commit costs as much as a dozen rows. Past this many events in a window, the rest wait for the window's end.
-const WINDOW_MS = 25;
-const PROMPT_EVENTS = 50;
+/** The longest that a commit is put off while a reply or an inform waits for it. */
+const AWAITED_MS = 2;
 
 /**
  * Groups what a daemon writes into commits, and tells listeners once it is committed. When the store fails, news still
@@ -42,9 +42,8 @@ export class Journal {
   private state: 'idle' | 'due' | 'writing' | 'closed' = 'idle';
   private warning: string | undefined;
   private wanted: boolean = false;
-  private windowStart: number = 0;
-  private windowEvents: number = 0;
-  private storm: boolean = false;
+  private readonly pace: CommitPace = new CommitPace();
+  private delay: NodeJS.Timeout | undefined;
   private lastTry: number = 0;
   private unsynced: boolean = false;
   private syncing: Promise<boolean> = Promise.resolve(true);
@@ -111,6 +110,7 @@ export class Journal {
   settled(): Promise<void> {
     if (this.state === 'idle' || this.state === 'closed') return Promise.resolve();
     this.wanted = true;
+    if (this.delay && this.waiters.length === 0) this.flushWithin(AWAITED_MS);
     return new Promise((resolve) => this.waiters.push(resolve));
   }
 
@@ -168,13 +168,13 @@ export class Journal {
     this.wanted = true;
     if (this.state !== 'idle') return;
     this.state = 'due';
-    const now = performance.now();
-    if (now - this.windowStart >= WINDOW_MS) {
-      this.storm = this.windowEvents >= PROMPT_EVENTS && now - this.windowStart < 2 * WINDOW_MS;
-      [this.windowStart, this.windowEvents] = [now, 0];
-    }
+    this.flushWithin(Math.min(this.pace.delayMs(performance.now()), this.waiters.length > 0 ? AWAITED_MS : Infinity));
+  }
+
+  private flushWithin(delayMs: number): void {
     const flush = (): void => void this.flush();
-    if (this.storm || this.windowEvents >= PROMPT_EVENTS) setTimeout(flush, this.windowStart + WINDOW_MS - now + 1);
+    clearTimeout(this.delay);
+    if (delayMs > 0) this.delay = setTimeout(flush, Math.ceil(delayMs));
     else setImmediate(flush);
   }
 
@@ -186,7 +186,8 @@ export class Journal {
     this.wanted = false;
     this.notices = [];
     this.waiters = [];
-    this.windowEvents += events.length - told;
+    this.delay = undefined;
+    this.pace.note(events.length - told);
     const untold = told === 0 ? events : events.slice(told);
     const result = resting ? undefined : await this.write(events, records);
     if (result) {

@@ -5,6 +5,9 @@ import { BLOCK_SIZE, readMeta } from './sqlite-schema.js';
 import type { Batch } from './store.js';
 
 const NUMBERS_PER_MS = 100;
+/** Rows of one INSERT, which then shares its set-up and its place in the B-trees among them. */
+const ROWS_AT_ONCE = 32;
+const ROW = '(?, ?, ?, ?, ?, ?, ?, ?, ?)';
 const HIGHEST_START = 1e14;
 
 /** Numbers and commits batches. It is the journal's only writer, so it keeps the counters in memory. */
@@ -13,6 +16,7 @@ export class SqliteWriter {
   private next: number;
   private readonly marks: Map<string, number>;
   private readonly insertEvent: Statement;
+  private readonly insertEvents: Statement;
   private readonly widenBlock: Statement;
   private readonly setMark: Statement;
   private readonly setRecord: Statement;
@@ -27,7 +31,9 @@ export class SqliteWriter {
     const age = Date.now() - readMeta<number>(database, 'created');
     this.next = this.head === 0 ? 1 : Math.max(this.head + 1, Math.min(age * NUMBERS_PER_MS, HIGHEST_START));
     this.marks = new Map(database.prepare('SELECT origin, seq FROM origins').raw().all() as [string, number][]);
-    this.insertEvent = database.prepare('INSERT INTO events VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?)');
+    this.insertEvent = database.prepare(`INSERT INTO events VALUES ${ROW}`);
+    // OR FAIL spares SQLite a journal for undoing the one statement; the whole transaction is undone anyway.
+    this.insertEvents = database.prepare(`INSERT OR FAIL INTO events VALUES ${Array(ROWS_AT_ONCE).fill(ROW).join()}`);
     this.widenBlock = database.prepare(
       `INSERT INTO blocks VALUES (?, ?, ?, ?) ON CONFLICT DO UPDATE SET earliest = min(earliest, excluded.earliest),
        latest = max(latest, excluded.latest), kinds = kinds | excluded.kinds`,
@@ -55,10 +61,13 @@ export class SqliteWriter {
 
   private insert(events: readonly JournalEvent[], marks: Map<string, number>, { records }: Batch): void {
     const stored = Date.now();
-    let seq = this.next;
-    for (const { time, kind, token, text, data, origin, originSeq } of events) {
-      this.insertEvent.run(seq++, time, stored, kind, token, text, data, origin, originSeq);
-    }
+    const grouped = events.length - (events.length % ROWS_AT_ONCE);
+    const values: unknown[] = [];
+    events.forEach(({ time, kind, token, text, data, origin, originSeq }, at) => {
+      values.push(this.next + at, time, stored, kind, token, text, data, origin, originSeq);
+      if (at >= grouped) this.insertEvent.run(...values.splice(0));
+      else if ((at + 1) % ROWS_AT_ONCE === 0) this.insertEvents.run(...values.splice(0));
+    });
     this.summarise(events);
     for (const [origin, mark] of marks) this.setMark.run(origin, mark);
     for (const { space, key, value } of records) {

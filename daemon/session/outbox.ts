@@ -51,8 +51,8 @@ export class Outbox {
     this.inBlock = true;
     const pace = new Pace();
     let chunk = '';
-    const send = async (): Promise<boolean> => {
-      await this.write(chunk);
+    const send = async (bytes: readonly Buffer[] = []): Promise<boolean> => {
+      await this.write(chunk, bytes);
       chunk = '';
       if (pace.due) await pace.rest();
       return this.stream.writable;
@@ -62,7 +62,11 @@ export class Outbox {
     }
     try {
       if (Symbol.iterator in reply) {
-        for (const lines of reply) if ((chunk += `${lines}\r\n`).length >= CHUNK && !(await send())) break;
+        for (const lines of reply) {
+          const isText = typeof lines === 'string';
+          if (isText && (chunk += `${lines}\r\n`).length < CHUNK) continue;
+          if (!(await send(isText ? [] : lines))) break;
+        }
       } else {
         for await (const lines of reply) if ((chunk += `${lines}\r\n`).length >= CHUNK && !(await send())) break;
       }
@@ -95,9 +99,14 @@ export class Outbox {
     return text;
   }
 
-  private async write(text: string): Promise<void> {
-    if (!this.stream.writable || this.stream.write(text)) return;
-    await new Promise<void>((resolve) => (this.wake = resolve));
+  private async write(text: string, bytes: readonly Buffer[] = []): Promise<void> {
+    const { stream } = this;
+    if (!stream.writable) return;
+    stream.cork();
+    if (text !== '') stream.write(text);
+    for (const piece of bytes) stream.write(piece);
+    stream.uncork();
+    if (stream.writableNeedDrain) await new Promise<void>((resolve) => (this.wake = resolve));
   }
 
   private flush(): void {

@@ -41,7 +41,7 @@ export class Sessions {
     core.stats.add(() => this.stats());
   }
 
-  /** `stream` gives bytes, takes strings (and bytes, in answer to telnet), and stays writable after its input ends. */
+  /** `stream` gives bytes, takes strings and bytes, and stays writable after its input ends. */
   accept(stream: Duplex, { address, login, onLongLived = () => undefined }: Peer): void {
     const session = new Session(this.core, stream, plainAddress(address), login, onLongLived);
     const refusal = this.refusalOf(session);

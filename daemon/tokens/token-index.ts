@@ -9,13 +9,22 @@ interface Branch {
   key: string;
   tokens: Token[];
   sorted: boolean;
-  statusLines: string | undefined;
+  statusLines: Buffer | undefined;
 }
 
+const CHUNK_BYTES = 512 * 1024;
 const MOST_SUGGESTIONS_TRIED = 20_000;
 
 export function statusLine({ token, status }: Pick<Token, 'token' | 'status'>): string {
   return `${token} = ${status}`;
+}
+
+/** In memory of its own: a slice of Node's pool would keep all of that alive. */
+function statusBytes(tokens: readonly Token[]): Buffer {
+  const text = tokens.map((token) => `${statusLine(token)}\r\n`).join('');
+  const bytes = Buffer.allocUnsafeSlow(text.length);
+  bytes.write(text, 'latin1');
+  return bytes;
 }
 
 /** Finds tokens by name or pattern, in natural order. */
@@ -71,18 +80,22 @@ export class TokenIndex {
     }
   }
 
-  /** The STATUS lines of a glob, several to an item. A device's lines are kept until one of them changes. */
-  *statusLines(pattern: Pattern): Generator<string> {
+  /** The STATUS lines of a glob, as bytes to send. A device's are kept until one of them changes. */
+  *statusLines(pattern: Pattern): Generator<Buffer[]> {
+    const chunk: Buffer[] = [];
+    let length = 0;
     for (const branch of this.branchesUnder(pattern.prefix)) {
       const whole = pattern.isPrefix && branch.key.startsWith(pattern.prefix);
       const lines = whole
-        ? (branch.statusLines ??= this.sortedTokens(branch).map(statusLine).join('\r\n'))
-        : this.sortedTokens(branch)
-            .filter((token) => pattern.matchesKey(token.key))
-            .map(statusLine)
-            .join('\r\n');
-      if (lines !== '') yield lines;
+        ? (branch.statusLines ??= statusBytes(this.sortedTokens(branch)))
+        : statusBytes(this.sortedTokens(branch).filter((token) => pattern.matchesKey(token.key)));
+      if (lines.length > 0) chunk.push(lines);
+      length += lines.length;
+      if (length < CHUNK_BYTES) continue;
+      yield chunk.splice(0);
+      length = 0;
     }
+    if (length > 0) yield chunk;
   }
 
   noSuchToken(typed: string): CommandError {

@@ -1,5 +1,6 @@
 import { Duplex } from 'node:stream';
 import type { RawData, WebSocket } from 'ws';
+import { IAC } from '../../protocol/telnet.js';
 
 const CR = 13;
 const LF = 10;
@@ -16,8 +17,10 @@ export function socketStream(socket: WebSocket): Duplex {
     decodeStrings: false,
     read: () => socket.resume(),
     writev: (chunks, done) => {
-      // Bytes are answers to telnet negotiation, which a text frame cannot carry.
-      const text = chunks.map(({ chunk }: { chunk: unknown }) => (typeof chunk === 'string' ? chunk : '')).join('');
+      // A text frame cannot carry answers to telnet negotiation.
+      const text = chunks
+        .map(({ chunk }: { chunk: string | Buffer }) => (chunk[0] === IAC ? '' : String(chunk)))
+        .join('');
       if (text === '') done();
       else socket.send(text, done);
     },

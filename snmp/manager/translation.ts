@@ -1,5 +1,6 @@
 import { VarbindCursor } from '../codec/cursor.js';
 import { formatIpAddress, parseIpAddress } from '../codec/ip-address.js';
+import { OidCache } from '../codec/oid-cache.js';
 import { decodeOid, encodeOid, isOid } from '../codec/oid.js';
 import type { Pdu, ReceivedPdu, TrapV1Fields } from '../codec/pdu.js';
 import { Tag } from '../codec/tags.js';
@@ -137,9 +138,11 @@ function uptimeAtCursor(): number | undefined {
   return Number.isInteger(cursor.number) && isInstanceOrObject(UPTIME) ? cursor.number >>> 0 : undefined;
 }
 
+const trapOids = new OidCache(1000, (oid) => oid);
+
 function trapOidAtCursor(): Oid | undefined {
   if (!isInstanceOrObject(TRAP_OID)) return undefined;
-  if (cursor.type === 'ObjectIdentifier') return decodeOid(cursor.bytes, cursor.valueStart, cursor.valueEnd);
+  if (cursor.type === 'ObjectIdentifier') return trapOids.get(cursor.bytes, cursor.valueStart, cursor.valueEnd);
   // Scripts that send traps often give the OID as text.
   const text = cursor.type === 'OctetString' ? cursor.octets().toString('latin1').replace(/^\./, '') : '';
   return isOid(text) ? text : undefined;

@@ -119,6 +119,9 @@ export const FAULTS: Record<string, Fault> = {
   },
   noSystemGroup: { objects: (objects) => objects.filter((item) => !inColumn(item, '1.3.6.1.2.1.1')) },
   silentToSysDescr: touching('1.3.6.1.2.1.1.1.0', () => undefined),
+  silentToSystemGroup: {
+    answer: (answer, { oids }) => (oids.some((oid) => oid.startsWith('1.3.6.1.2.1.1.')) ? undefined : answer),
+  },
   silentWhenAbsent: { answer: (answer) => (answer.items.some(({ value }) => value[0] === 0x80) ? undefined : answer) },
   genErrOnCounter: touching(`${IF}.13.4`, (_, asked) => refuse(asked, 5, 1)),
   silentOnCounter: touching(`${IF}.13.4`, () => undefined),
