@@ -17,6 +17,7 @@ import { type Ownership, OWNS_ALL } from './ownership.js';
 import { forgetSegments } from './parts/saved-segments.js';
 import { Device } from './polling/device.js';
 import type { Parent } from './polling/reachability.js';
+import { watchLoad } from './polling/load.js';
 import { Scheduler } from './polling/scheduler.js';
 import type { Surroundings } from './polling/surroundings.js';
 import { Tally } from './polling/tally.js';
@@ -40,7 +41,7 @@ export class Fleet implements Component<CmsdConfig>, Surroundings {
   readonly manager: SnmpManager;
   readonly programs: Programs = new Programs();
   readonly tally: Tally = new Tally();
-  readonly scheduler: Scheduler = new Scheduler();
+  readonly scheduler: Scheduler = new Scheduler(watchLoad());
   private byName: Map<string, Listing> = new Map();
   private children: Map<string, Listing[]> = new Map();
   private readonly addresses: AddressBook<Listing> = new AddressBook();

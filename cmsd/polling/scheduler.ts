@@ -1,5 +1,3 @@
-import type { EventLoopUtilization } from 'node:perf_hooks';
-
 /** Something that is polled at a fixed rate. */
 export interface Job {
   readonly intervalMs: number;
@@ -18,22 +16,22 @@ const TICK_MS = 6;
  * spare: more would finish no sooner, and would all hold their tables in memory meanwhile.
  */
 const ADMITTED_PER_TICK = 3;
-const BUSY = 0.9;
 const LONGEST_WAIT_MS = 40;
 /** How many polls to start together, at most. */
 const BATCH = 128;
 /** In an interval, so that polls stay spread out. */
 const FEWEST_SLOTS = 8;
-const WIDEST_SLOT_MS = 1024;
+/** They divide the usual intervals, which keeps the time between two polls exact. */
+const SLOT_WIDTHS_MS = [1000, 500, 250, 100, 50, 25, 10];
 const GOLDEN_RATIO = 0.618_033_988_75;
 
 /**
  * Polls that fall in the same slot start together. After each sleep the processor's caches are cold, so a batch costs
- * far less than its polls would one by one. Slots are powers of two, so those of different intervals coincide.
+ * far less than its polls would one by one.
  */
 function slotOf({ job, due }: Booking, jobs: number): number {
   const wanted = job.intervalMs / Math.max(FEWEST_SLOTS, jobs / BATCH);
-  const width = 2 ** Math.floor(Math.log2(Math.min(wanted, WIDEST_SLOT_MS)));
+  const width = SLOT_WIDTHS_MS.find((candidate) => candidate <= wanted) ?? 5;
   return Math.ceil(due / width) * width;
 }
 
@@ -48,9 +46,10 @@ export class Scheduler {
   private phase: number = 0;
   private admitAt: number = 0;
   private admittedAt: number = 0;
-  private usage: EventLoopUtilization = performance.eventLoopUtilization();
   private timer: NodeJS.Timeout | undefined;
   private timerAt: number = Infinity;
+
+  constructor(private readonly isBusy: () => boolean) {}
 
   get backlog(): number {
     return this.waiting.size;
@@ -112,11 +111,7 @@ export class Scheduler {
   }
 
   private admitSome(now: number): void {
-    let room =
-      performance.eventLoopUtilization(this.usage).utilization > BUSY
-        ? Number(now - this.admittedAt >= LONGEST_WAIT_MS)
-        : ADMITTED_PER_TICK;
-    this.usage = performance.eventLoopUtilization();
+    let room = this.isBusy() ? Number(now - this.admittedAt >= LONGEST_WAIT_MS) : ADMITTED_PER_TICK;
     this.admitAt = now + TICK_MS;
     for (const job of this.waiting) {
       if (room-- === 0) break;

@@ -170,7 +170,8 @@ describe('root cause', () => {
     ];
     const cmsd = await runCmsd({ defaults: { retries: 0, confirm: 1 }, devices });
     await cmsd.becomes('ams.sw', 'UNREACHABLE');
-    expect(gw.requests).toBe(1);
+    // That one poll tries a second object, since the parent has never answered.
+    expect(gw.requests).toBe(2);
   });
 
   test('a reload that mends a parent brings back those behind it', async () => {

@@ -15,7 +15,7 @@ function jobs(scheduler: Scheduler, count: number, intervalMs: number) {
 }
 
 test('every device is polled soon after the start, then spread evenly at a fixed rate, on one timer', () => {
-  const scheduler = new Scheduler();
+  const scheduler = new Scheduler(() => false);
   const start = performance.now();
   const all = jobs(scheduler, 600, 30_000);
   vi.advanceTimersByTime(2500);
@@ -31,8 +31,19 @@ test('every device is polled soon after the start, then spread evenly at a fixed
   expect([Math.min(...perSecond) >= 17, Math.max(...perSecond) <= 23]).toEqual([true, true]);
 });
 
+test('first polls slow down while the process is busy, but never stop', () => {
+  let busy = true;
+  const all = jobs(new Scheduler(() => busy), 300, 3_600_000);
+  const polled = () => all.filter(({ times }) => times.length > 0).length;
+  vi.advanceTimersByTime(1000);
+  expect([polled() >= 20, polled() <= 26]).toEqual([true, true]);
+  busy = false;
+  vi.advanceTimersByTime(1000);
+  expect(polled()).toBe(300);
+});
+
 test('a device that was removed is not polled again', () => {
-  const scheduler = new Scheduler();
+  const scheduler = new Scheduler(() => false);
   const [gone, kept] = jobs(scheduler, 2, 1000);
   vi.advanceTimersByTime(100);
   scheduler.remove(gone!);

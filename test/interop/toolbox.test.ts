@@ -69,6 +69,8 @@ describe.skipIf(lacks('snmpwalk'))('prints what Net-SNMP prints', () => {
   it.for(files)('walk -On of %s', async (file) => {
     const recorded = await simulate({ recording: join(RECORDINGS, file) });
     onTestFinished(() => recorded.close());
+    // Some recorded values move with time, and the two walks are not in step.
+    for (const oid of recorded.store.under('1')) recorded.store.set(oid, recorded.store.value(oid)!);
     await expectSameOutput('walk', [...PATIENT, '-v2c', '-On', recorded.address, '.1']);
   });
 });
