@@ -2,7 +2,7 @@ import { messageOf } from '../../protocol/errors.js';
 import type { JournalEvent } from '../../protocol/events.js';
 import type { Log } from '../log.js';
 import { CommitPace } from './commit-pace.js';
-import { inOrder, isForeign, markTold, type News, type TokenNotice, wasTold } from './news.js';
+import { inOrder, markTold, type News, type TokenNotice, wasTold } from './news.js';
 import { type RecordWrite, type Store, UnusableStore } from './store.js';
 
 export type NewEvent = Omit<JournalEvent, 'seq'>;
@@ -191,12 +191,12 @@ export class Journal {
     const untold = told === 0 ? events : events.slice(told);
     const result = resting ? undefined : await this.write(events, records);
     if (result) {
-      const fresh = this.withoutTold(result.events, events.slice(0, told));
+      const fresh = this.notYetTold(result.events);
       const whole = fresh.length === result.events.length && fresh.at(-1)?.seq !== 0;
       this.tell({ items: inOrder(fresh, notices), after: whole ? result.after : undefined });
     } else {
       this.told = events.length;
-      this.tell({ items: inOrder(untold.map(markTold), notices), after: undefined });
+      this.tell({ items: inOrder(this.notYetTold(untold).map(markTold), notices), after: undefined });
     }
     for (const resolve of waiters) resolve();
     if (this.state !== 'writing') return;
@@ -204,13 +204,19 @@ export class Journal {
     if (this.wanted) this.schedule();
   }
 
-  /** An event that was told while the store was failing may come back as the copy that another master wrote. */
-  private withoutTold(written: JournalEvent[], told: readonly JournalEvent[]): JournalEvent[] {
+  /**
+   * While the store fails it cannot drop copies, so they are caught here: one event may come from two sources, or
+   * both from a source and as what another master wrote.
+   */
+  private notYetTold(events: readonly JournalEvent[]): JournalEvent[] {
     const { toldThrough } = this;
-    for (const { origin, originSeq = 0 } of told) if (origin !== undefined) toldThrough.set(origin, originSeq);
-    const isCopy = (event: JournalEvent): boolean =>
-      event.origin !== undefined && isForeign(event) && (event.originSeq ?? 0) <= (toldThrough.get(event.origin) ?? 0);
-    return written.filter((event) => !wasTold(event) && !isCopy(event));
+    return events.filter((event) => {
+      const { origin, originSeq = 0 } = event;
+      if (origin === undefined) return !wasTold(event);
+      if (originSeq <= (toldThrough.get(origin) ?? 0)) return false;
+      toldThrough.set(origin, originSeq);
+      return !wasTold(event);
+    });
   }
 
   /** On failure the batch is back in the queue, ahead of what came meanwhile. */

@@ -82,6 +82,7 @@ async function survive(sites: Site[], extraFaults: Fault[], goal: { faults: numb
     () => (going = false),
   );
   const sent = await Promise.all(traffic);
+  let missing = 0;
 
   for (const master of masters) await expect.poll(() => allUp(master), SETTLING).toEqual(Array(tokenCount).fill('UP'));
   for (const [at, { name, lanes, downs }] of sent.entries()) {
@@ -91,11 +92,25 @@ async function survive(sites: Site[], extraFaults: Fault[], goal: { faults: numb
       .toBeGreaterThanOrEqual(lanes.flat().length);
     const numbers = numbersIn(await origin.ask('HISTORY'));
     expect(lanes.map((_, lane) => numbers.filter((number) => Math.floor(number / LANE_SIZE) === lane))).toEqual(lanes);
-    for (const [device, count] of downs.entries()) {
-      const changes = async () =>
-        (await origin.ask(`CHANGES ${name}.sw${device}.if.Gi0_1`)).map((line) => line.split(' ')[4]);
-      await expect.poll(changes, SETTLING).toEqual(['UP', ...Array(count).fill(['DOWN', 'UP']).flat()]);
-    }
+    // What a pool member saw without the database is left out if it then loses the device, and a gap says how much.
+    const isAccountedFor = async () => {
+      const lines = await origin.ask('CHANGES');
+      const leftOut = lines.reduce(
+        (sum, line) => sum + Number(/GAP .*?(\d+) state changes seen by/.exec(line)?.[1] ?? 0),
+        0,
+      );
+      missing = 0;
+      for (const [device, count] of downs.entries()) {
+        const statuses = lines
+          .filter((line) => line.includes(` ${name}.sw${device}.if.Gi0_1 `))
+          .map((line) => line.split(' ')[4]);
+        const kept = Math.min(count, statuses.length >> 1);
+        expect(statuses).toEqual(['UP', ...Array(kept).fill(['DOWN', 'UP']).flat()]);
+        missing += count - kept;
+      }
+      return missing <= leftOut;
+    };
+    await expect.poll(isAccountedFor, SETTLING).toBe(true);
     for (const master of masters) {
       for (const command of [`HISTORY ${name}.*`, `CHANGES ${name}.*`]) {
         const expected = await origin.ask(command);
@@ -106,15 +121,17 @@ async function survive(sites: Site[], extraFaults: Fault[], goal: { faults: numb
       }
     }
   }
-  for (const master of masters)
-    expect(await master.ask('CHANGES')).not.toContainEqual(expect.stringContaining(' GAP '));
+  for (const master of masters) {
+    const gaps = (await master.ask('CHANGES')).filter((line) => line.includes(' GAP '));
+    expect(gaps.filter((line) => !line.includes('seen by pool member'))).toEqual([]);
+  }
   for (const { log } of [...pollers, ...masters]) expect(log).not.toContain('internal error');
 
   const changes = 2 * sent.flatMap(({ downs }) => downs).reduce((sum, count) => sum + count);
   const total = Object.values(tally).reduce((sum, count) => sum + count);
   if (LONG)
     console.log(
-      `Seed ${SEED}: ${total} faults, ${informs} informs and ${changes} changes; none lost or doubled.`,
+      `Seed ${SEED}: ${total} faults, ${informs} informs and ${changes} changes; none doubled, and ${2 * missing} changes lost to a reported gap.`,
       tally,
     );
 }
