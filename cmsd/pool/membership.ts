@@ -44,7 +44,11 @@ export class Membership {
       this.holdings.dropExcept((unit) => this.leases.has(unit));
       this.unbalanced = true;
     };
-    shared.onRefused = (count) => this.noteRefusal(count);
+    shared.onRefused = (count) => {
+      this.reportRefusal(count);
+      void this.renew();
+    };
+    if (shared.refusedEarly > 0) this.reportRefusal(shared.refusedEarly);
     shared.database.listen((payload) => {
       if (payload === undefined || payload === `${shared.row.journal} pool`) void this.renew();
     });
@@ -129,11 +133,10 @@ export class Membership {
     this.balancing = undefined;
   }
 
-  private noteRefusal(count: number): void {
+  private reportRefusal(count: number): void {
     const { journal, identity, log } = this.core;
     const reason = `${count} state changes seen by pool member ${this.member} were left out, because it had lost the leases`;
     log.warn(reason);
     journal.append({ time: Date.now(), kind: 'gap', token: identity.name, text: formatFields([['reason', reason]]) });
-    void this.renew();
   }
 }

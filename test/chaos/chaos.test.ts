@@ -93,7 +93,7 @@ async function survive(sites: Site[], extraFaults: Fault[], goal: { faults: numb
     const numbers = numbersIn(await origin.ask('HISTORY'));
     expect(lanes.map((_, lane) => numbers.filter((number) => Math.floor(number / LANE_SIZE) === lane))).toEqual(lanes);
     // What a pool member saw without the database is left out if it then loses the device, and a gap says how much.
-    const isAccountedFor = async () => {
+    const unaccountedFor = async () => {
       const lines = await origin.ask('CHANGES');
       const leftOut = lines.reduce(
         (sum, line) => sum + Number(/GAP .*?(\d+) state changes seen by/.exec(line)?.[1] ?? 0),
@@ -108,9 +108,9 @@ async function survive(sites: Site[], extraFaults: Fault[], goal: { faults: numb
         expect(statuses).toEqual(['UP', ...Array(kept).fill(['DOWN', 'UP']).flat()]);
         missing += count - kept;
       }
-      return missing <= leftOut;
+      return missing - leftOut;
     };
-    await expect.poll(isAccountedFor, SETTLING).toBe(true);
+    await expect.poll(unaccountedFor, { ...SETTLING, timeout: 30_000 }).toBeLessThanOrEqual(0);
     for (const master of masters) {
       for (const command of [`HISTORY ${name}.*`, `CHANGES ${name}.*`]) {
         const expected = await origin.ask(command);

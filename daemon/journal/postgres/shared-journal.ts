@@ -56,7 +56,9 @@ export class SharedJournal {
   /** There may be something to `collect`, or the database has come or gone. */
   onNews: () => void = () => undefined;
   /** The database has refused so many state changes, because their leases are another member's. */
-  onRefused: (count: number) => void = () => undefined;
+  onRefused: (count: number) => void = (count) => (this.refusedEarly += count);
+  /** Those refused before anyone listened: the spool of an earlier run is delivered while the store opens. */
+  refusedEarly: number = 0;
   private known: JournalRow | undefined;
   private contacted: boolean = false;
   /** Committed by this daemon and not yet collected, by number. */

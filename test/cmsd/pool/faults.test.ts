@@ -144,26 +144,31 @@ describe.skipIf(lacksPostgres)('a pool of three', () => {
     expect((await a.daemon.fields('STATS'))['journal.spooled']).toBe('0');
   });
 
-  test('fences off a member that alone has lost the database, but keeps its traps', async () => {
-    const site = await pooledSite(postgres(), { devices: 6 });
-    const { master, members, devices } = site;
-    const cut = await site.ownerOf('ams.sw0');
-    cut.relay.set('cut');
-    await site.settles(members.filter((member) => member !== cut));
-    await inform(devices.get('ams.sw0')!, cut.trapPort, 0);
-    devices.get('ams.sw0')!.setLink(1, false);
-    for (const daemon of [cut.daemon, master]) await expect.poll(() => daemon.status(portOf('ams.sw0'))).toBe('DOWN');
-    expect(await cut.daemon.ask(`STOP ${portOf('ams.sw0')}`)).toEqual([expect.stringContaining('no longer sure')]);
-    expect(await master.send(`ACK ${portOf('ams.sw0')} known`)).toEqual(['OK.']);
+  test.each(['runs on', 'is killed'])(
+    'fences off a member that alone has lost the database and %s, but keeps its traps',
+    async (fate) => {
+      const site = await pooledSite(postgres(), { devices: 6 });
+      const { master, members, devices } = site;
+      const cut = await site.ownerOf('ams.sw0');
+      cut.relay.set('cut');
+      await site.settles(members.filter((member) => member !== cut));
+      await inform(devices.get('ams.sw0')!, cut.trapPort, 0);
+      devices.get('ams.sw0')!.setLink(1, false);
+      for (const daemon of [cut.daemon, master]) await expect.poll(() => daemon.status(portOf('ams.sw0'))).toBe('DOWN');
+      expect(await cut.daemon.ask(`STOP ${portOf('ams.sw0')}`)).toEqual([expect.stringContaining('no longer sure')]);
+      expect(await master.send(`ACK ${portOf('ams.sw0')} known`)).toEqual(['OK.']);
 
-    cut.relay.set('open');
-    await expect.poll(() => informsAt(master)).toEqual([0]);
-    await site.settles();
-    expect(await site.changes()).toEqual([`${portOf('ams.sw0')} UP DOWN`]);
-    await expect
-      .poll(() => master.ask('CHANGES ams'))
-      .toContainEqual(expect.stringMatching(/GAP .*had lost the leases/));
-    await expect.poll(() => master.ask('PROBLEMS')).toEqual([]);
-    expect(devices.get('ams.sw0')!.sets).toEqual([]);
-  });
+      if (fate === 'is killed') await cut.daemon.stop('SIGKILL');
+      cut.relay.set('open');
+      if (fate === 'is killed') await cut.daemon.start();
+      await expect.poll(() => informsAt(master)).toEqual([0]);
+      await site.settles();
+      expect(await site.changes()).toEqual([`${portOf('ams.sw0')} UP DOWN`]);
+      await expect
+        .poll(() => master.ask('CHANGES ams'))
+        .toContainEqual(expect.stringMatching(/GAP .*had lost the leases/));
+      await expect.poll(() => master.ask('PROBLEMS')).toEqual([]);
+      expect(devices.get('ams.sw0')!.sets).toEqual([]);
+    },
+  );
 });
