@@ -120,8 +120,8 @@ export class Scheduler {
       if (!this.bookings.get(job)) {
         // Steps of the golden ratio spread any number of jobs evenly.
         this.phase = (this.phase + GOLDEN_RATIO) % 1;
-        const place = (this.phase - now / job.intervalMs - 0.5) % 1;
-        const booking = { job, due: now + job.intervalMs * (0.5 + (place < 0 ? place + 1 : place)) };
+        const place = (this.phase - now / job.intervalMs) % 1;
+        const booking = { job, due: now + job.intervalMs * (place <= 0 ? place + 1 : place) };
         this.bookings.set(job, booking);
         this.book(booking);
       }

@@ -19,12 +19,13 @@ test('every device is polled soon after the start, then spread evenly at a fixed
   const start = performance.now();
   const all = jobs(scheduler, 600, 30_000);
   vi.advanceTimersByTime(2500);
-  expect(all.every(({ times }) => times.length === 1)).toBe(true);
+  expect(all.every(({ times }) => times.length >= 1)).toBe(true);
   vi.advanceTimersByTime(300_000);
   expect(vi.getTimerCount()).toBe(1);
 
   const perSecond = new Array(30).fill(0);
   for (const { times } of all) {
+    expect(times[1]! - times[0]!).toBeLessThanOrEqual(31_000);
     expect(Math.abs(times[8]! - times[1]! - 7 * 30_000)).toBeLessThan(5);
     perSecond[Math.floor((times[2]! - start) / 1000) % 30]++;
   }
