@@ -113,7 +113,8 @@ export class PartMonitor {
     for (let { rows } = this; rows; { rows } = this) {
       const { source } = rows;
       source.values.leastSpanMs = this.host.leastSpanMs;
-      source.values.doubtful.clear();
+      // Clearing allocates, even when there is nothing to clear.
+      if (source.values.doubtful.size > 0) source.values.doubtful.clear();
       const partial = await source.read(withUptime);
       if (partial) await this.agent.survive(partial);
       const suspects = this.weigh(rows, partial);
@@ -185,7 +186,8 @@ export class PartMonitor {
     const { tokens } = judge;
     const suspects: number[] = [];
     for (let row = 0; row < tokens.length; row++) {
-      if (!tokens[row]) continue;
+      // Testing for truth would fetch each token from memory.
+      if (tokens[row] === undefined) continue;
       const changed = judge.weigh(row);
       if ((changed || (doubtful.size > 0 && doubtful.has(row))) && !(partial && source.isUnread(row)))
         suspects.push(row);
@@ -218,8 +220,9 @@ export class PartMonitor {
     judge.unsettled = false;
     for (let row = 0; row < tokens.length; row++) {
       const token = tokens[row];
-      if (token && partial && source.isUnread(row)) unread.push(row);
-      else if (token) judge.pronounce(row, token, hearing);
+      if (token === undefined) continue;
+      if (partial && source.isUnread(row)) unread.push(row);
+      else judge.pronounce(row, token, hearing);
     }
     this.unsettled = judge.unsettled;
     this.host.changes += judge.changes;

@@ -7,6 +7,7 @@ import { identifyRow } from './row-identity.js';
 import { RowIndex } from './row-index.js';
 import { inputNumber, RowValues } from './row-values.js';
 import type { Discovery } from './source.js';
+import { Note, TableShape } from './table-shape.js';
 import { TableSource } from './table-source.js';
 
 /** Of an input's columns, the one that a row's value is taken from. */
@@ -53,11 +54,8 @@ export async function discoverTable(part: Part, agent: Agent, mustName: boolean)
     compareOids,
   );
   const values = new RowValues(part, indexes.length);
-  const [uses, had, hashes] = [0, 1, 2].map(() => new Int32Array(indexes.length)) as [
-    Int32Array,
-    Int32Array,
-    Int32Array,
-  ];
+  const factColumns = [...new Set(ownFacts)].filter((oid) => columns.cells(oid).size > 0 && !columns.failures.has(oid));
+  const shape = new TableShape(new RowIndex(indexes), indexes.length, factColumns);
   for (const input of part.inputs) {
     const elsewhere = input.via === undefined ? undefined : crossIndex(input.via, columns);
     indexes.forEach((own, row) => {
@@ -68,20 +66,20 @@ export async function discoverTable(part: Part, agent: Agent, mustName: boolean)
       const position = part.columns.findIndex((column) => column.input === input && column.oid === oid);
       // A counter that makes the agent fall silent would hold up every poll.
       if (position < 0 || (input.counter >= 0 && columns.failures.get(oid ?? '')?.kind === 'timeout')) return;
-      uses[row] = (uses[row] ?? 0) | (1 << position);
-      if (cell) had[row] = (had[row] ?? 0) | (1 << position);
+      shape.mark(row, Note.Uses, 1 << position);
+      if (cell) shape.mark(row, Note.Had, 1 << position);
     });
   }
-  const factColumns = [...new Set(ownFacts)].filter((oid) => columns.cells(oid).size > 0 && !columns.failures.has(oid));
   const rows = indexes.map((index, row) => {
     const cell = (oid: Oid): Varbind | undefined => columns.cells(oid).get(index);
     const { name, description, hash } = identifyRow(part, index, cell, agent.wording);
     // A review reads only the columns that came whole, so the hash must be of those alone.
     const reviewed = (oid: Oid): Varbind | undefined => (factColumns.includes(oid) ? cell(oid) : undefined);
-    hashes[row] = columns.failures.size === 0 ? hash : identifyRow(part, index, reviewed, agent.wording).hash;
+    const whole = columns.failures.size === 0 ? hash : identifyRow(part, index, reviewed, agent.wording).hash;
+    shape.set(row, Note.Hash, whole);
     return { name, description, listed: listed.has(index) };
   });
-  const source = new TableSource(part, agent, values, { index: new RowIndex(indexes), uses, had, hashes, factColumns });
+  const source = new TableSource(part, agent, values, shape);
   // Without its facts, a row may have been left out by mistake.
   const unknown = columns.failureOf(facts.flatMap(({ oids }) => oids));
   const namesCut = unnamed?.kind === 'timeout';

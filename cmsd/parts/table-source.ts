@@ -1,3 +1,4 @@
+import { performance } from 'node:perf_hooks';
 import type { Cell, Oid, SnmpError, SweepVisitor, Varbind } from '../../snmp/index.js';
 import { isPresent } from '../objects.js';
 import type { Agent } from '../polling/agent.js';
@@ -5,21 +6,11 @@ import type { Part } from '../profiles/part.js';
 import { WALK_LIMITS } from './columns.js';
 import { type Layout, layoutOf } from './layout.js';
 import { identifyRow } from './row-identity.js';
-import type { RowIndex } from './row-index.js';
 import { inputNumber, type RowValues } from './row-values.js';
 import type { Source } from './source.js';
+import { Note, type TableShape } from './table-shape.js';
 
-/** What a discovery learned of each row. The masks have a bit for each of the part's columns. */
-export interface TableShape {
-  index: RowIndex;
-  /** The columns that the row's values are taken from. */
-  uses: Int32Array;
-  /** Those of them that it had. */
-  had: Int32Array;
-  hashes: Int32Array;
-  /** The columns of names and facts that the device has. */
-  factColumns: readonly Oid[];
-}
+const { Uses: USES, Had: HAD, Seen: SEEN, Hash: HASH } = Note;
 
 export type TableObjects = Pick<Part, 'entries' | 'indexColumn'>;
 
@@ -40,9 +31,8 @@ export function indexConcerned(table: TableObjects, { oid, value }: Varbind): nu
 export class TableSource implements Source, SweepVisitor {
   outdated: boolean = false;
   private readonly layout: Layout;
-  private readonly seen: Int32Array;
   /** For each column of the sweep, the row that should come next. */
-  private readonly nextRows: Int32Array;
+  private readonly nextRows: number[];
   private reply: Uint8Array | undefined;
 
   constructor(
@@ -51,33 +41,27 @@ export class TableSource implements Source, SweepVisitor {
     readonly values: RowValues,
     private readonly shape: TableShape,
   ) {
-    this.layout = layoutOf(
-      part,
-      shape.uses.reduce((all, mask) => all | mask, 0),
-    );
-    this.seen = new Int32Array(values.rows);
-    this.nextRows = new Int32Array(this.layout.inputs.length);
+    let used = 0;
+    for (let row = 0; row < values.rows; row++) used |= shape.get(row, USES);
+    this.layout = layoutOf(part, used);
+    this.nextRows = this.layout.inputs.map(() => 0);
   }
 
   async read(withUptime: boolean): Promise<SnmpError | undefined> {
-    const { layout, seen, values } = this;
-    const { uses, had } = this.shape;
-    seen.fill(0);
-    this.nextRows.fill(0);
+    const { layout, shape, values } = this;
+    for (let row = 0; row < values.rows; row++) shape.set(row, SEEN, 0);
+    for (let column = 0; column < this.nextRows.length; column++) this.nextRows[column] = 0;
     this.outdated = false;
     if (layout.inputs.length === 0) return undefined;
-    const { partial } = await this.agent.session.sweep(
-      withUptime ? layout.planWithUptime : layout.plan,
-      this,
-      WALK_LIMITS,
-    );
+    const plan = withUptime ? layout.planWithUptime : layout.plan;
+    const { partial } = await this.agent.session.sweep(plan, this, WALK_LIMITS);
     this.reply = undefined;
     for (let row = 0; row < values.rows; row++) {
-      const lacking = (uses[row] ?? 0) & ~(seen[row] ?? 0);
+      const lacking = shape.get(row, USES) & ~shape.get(row, SEEN);
       if (lacking === 0) continue;
       this.clear(row, lacking);
       // A whole row may have gone, or a counter may now be in another column.
-      if (!partial && lacking & (had[row] ?? 0)) this.outdated = true;
+      if (!partial && lacking & shape.get(row, HAD)) this.outdated = true;
     }
     return partial;
   }
@@ -87,19 +71,19 @@ export class TableSource implements Source, SweepVisitor {
   }
 
   cell(column: number, cell: Cell): void {
-    const { index, uses } = this.shape;
+    const { shape, values } = this;
+    const { index } = shape;
     const row = index.isNumeric
       ? index.findArc(cell.index, this.nextRows[column] ?? 0)
       : index.findText(cell.indexText());
     const input = this.layout.inputs[column];
     const bit = this.layout.bits[column] ?? 0;
-    if (cell.type === 'Null' || !input) return;
+    if (cell.type === 'Null' || input === undefined) return;
     if (row < 0) return void (this.outdated = true);
     this.nextRows[column] = row + 1;
-    if (((uses[row] ?? 0) & bit) === 0) return;
-    this.seen[row] = (this.seen[row] ?? 0) | bit;
+    if ((shape.get(row, USES) & bit) === 0) return;
+    shape.mark(row, SEEN, bit);
 
-    const { values } = this;
     const { type, number } = cell;
     // A sweep can take seconds, so each reply has its own time.
     if (cell.bytes !== this.reply) {
@@ -113,14 +97,14 @@ export class TableSource implements Source, SweepVisitor {
   }
 
   isUnread(row: number): boolean {
-    const had = this.shape.had[row] ?? 0;
-    const seen = this.seen[row] ?? 0;
+    const had = this.shape.get(row, HAD);
+    const seen = this.shape.get(row, SEEN);
     return (had & this.layout.essential & ~seen) !== 0 || (had !== 0 && seen === 0);
   }
 
   async review(rows: readonly number[], inPoll: boolean): Promise<boolean> {
     const { part, values, agent } = this;
-    const { factColumns, hashes } = this.shape;
+    const { factColumns } = this.shape;
     const oids = rows.flatMap((row) => factColumns.map((column) => `${column}.${this.indexOf(row)}`));
     const varbinds = oids.length > 0 ? await agent.session.get(oids) : [];
     return rows.every((row, position) => {
@@ -128,7 +112,7 @@ export class TableSource implements Source, SweepVisitor {
         factColumns.includes(column)
           ? varbinds[position * factColumns.length + factColumns.indexOf(column)]
           : undefined;
-      if (identifyRow(part, this.indexOf(row), cell, agent.wording).hash !== hashes[row]) return false;
+      if (identifyRow(part, this.indexOf(row), cell, agent.wording).hash !== this.shape.get(row, HASH)) return false;
       const before = this.discontinuity(row);
       for (const input of part.inputs.filter(({ polled, via }) => !polled && via === undefined)) {
         values.set(row, input, inputNumber(input, input.oids.map(cell).find(isPresent), agent.wording));
@@ -145,7 +129,7 @@ export class TableSource implements Source, SweepVisitor {
     return (
       old instanceof TableSource &&
       old.indexOf(oldRow) === this.indexOf(row) &&
-      old.shape.uses[oldRow] === this.shape.uses[row] &&
+      old.shape.get(oldRow, USES) === this.shape.get(row, USES) &&
       Object.is(old.discontinuity(oldRow), this.discontinuity(row))
     );
   }

@@ -1,4 +1,5 @@
 import type { Status } from '../../protocol/state.js';
+import { run } from '../profiles/machine.js';
 import type { Rule, Value } from '../profiles/part.js';
 import type { Limit, Threshold } from './policy.js';
 
@@ -12,9 +13,10 @@ export const LEVEL_STATUS: readonly Status[] = ['UP', 'WARNING', 'CRITICAL'];
 export function ruleFor(rules: readonly Rule[], registers: Float64Array): number {
   let undecided = false;
   for (let position = 0; position < rules.length; position++) {
-    const when = rules[position]?.when ?? -1;
-    if (when < 0) return undecided ? UNDECIDED : position;
-    const truth = registers[when] ?? NaN;
+    const when = rules[position]?.when;
+    if (!when) return undecided ? UNDECIDED : position;
+    run(when.program, registers);
+    const truth = registers[when.register] ?? NaN;
     if (Number.isNaN(truth)) undecided = true;
     else if (truth !== 0) return position;
   }

@@ -1,5 +1,5 @@
 import { compileFormula, type Emitter, type Labels } from './formula.js';
-import { Op, type Program } from './machine.js';
+import { type Condition, Op, type Program } from './machine.js';
 
 /** Gathers the formulas of one part. The first registers are its named values, in the order in which they are added. */
 export class Assembler implements Emitter {
@@ -50,12 +50,18 @@ export class Assembler implements Emitter {
     }
   }
 
-  /** Gives the register that says whether the condition holds. */
-  condition(text: string, when: 'discovery' | 'poll'): number {
+  /** Gives the register that says whether the condition holds, once the discovery's program has run. */
+  filter(text: string): number {
+    const { register, program } = this.condition(text);
+    this.filters.push(...program);
+    return register;
+  }
+
+  /** A condition with a program of its own, so that it costs nothing while an earlier one holds. */
+  condition(text: string): Condition {
     this.steps = [];
-    const result = compileFormula(text, this);
-    (when === 'poll' ? this.atPoll : this.filters).push(...this.steps);
-    return result;
+    const register = compileFormula(text, this);
+    return { register, program: Int32Array.from(this.steps) };
   }
 
   finish(): { registers: Float64Array; discoveryProgram: Program; pollProgram: Program } {

@@ -77,8 +77,8 @@ class PartCompiler {
       descriptionColumns,
       entries: isTable ? [...new Set(ownColumns.map((oid) => oid.slice(0, oid.lastIndexOf('.') + 1)))] : [],
       discontinuity: this.slot(['discontinuity'], config.discontinuity),
-      where: this.condition(['where'], config.where, 'discovery'),
-      waitFor: this.condition(['waitFor'], config.waitFor, 'discovery'),
+      where: this.filter('where'),
+      waitFor: this.filter('waitFor'),
       idle: config.idle,
       rules: config.status.map((rule, position) => this.rule(rule, ['status', String(position)])),
       thresholds: new Map(Object.entries(config.thresholds)),
@@ -175,8 +175,9 @@ class PartCompiler {
     };
   }
 
-  private condition(path: KeyPath, text: string | undefined, when: 'discovery' | 'poll'): number {
-    return text === undefined ? -1 : (this.attempt(path, () => this.assembler.condition(text, when)) ?? -1);
+  private filter(key: 'where' | 'waitFor'): number {
+    const text = this.config[key];
+    return text === undefined ? -1 : (this.attempt([key], () => this.assembler.filter(text)) ?? -1);
   }
 
   private rule({ when, is, reason }: RuleConfig, path: KeyPath): Rule {
@@ -187,7 +188,8 @@ class PartCompiler {
     const readings = named.filter((name) => this.names.includes(name)).map((name) => `${name} is {${name}}`);
     const template = reason ?? (is === 'UP' ? 'healthy' : readings.join(', ') || 'its profile says so');
     const pieces = template.split(/\{(\w+)\}/).map((piece, at) => (at % 2 === 0 ? piece : this.slot(path, piece)));
-    return { when: this.condition(path, when, 'poll'), status: is, reason: pieces.filter((piece) => piece !== '') };
+    const condition = when === undefined ? undefined : this.attempt(path, () => this.assembler.condition(when));
+    return { when: condition, status: is, reason: pieces.filter((piece) => piece !== '') };
   }
 }
 

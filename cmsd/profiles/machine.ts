@@ -24,6 +24,12 @@ export type Op = (typeof Op)[keyof typeof Op];
 /** Steps of four numbers: the operation, the register for its result, and those of its two operands. */
 export type Program = Int32Array;
 
+export interface Condition {
+  program: Program;
+  /** Where the program leaves its answer. */
+  register: number;
+}
+
 /** Neither false nor unknown. */
 export function holds(value: number): boolean {
   return value > 0 || value < 0;

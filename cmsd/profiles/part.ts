@@ -4,7 +4,7 @@ import type { Take } from '../config/profile.js';
 import type { ThresholdConfig } from '../config/threshold.js';
 import type { Deeds } from '../deed.js';
 import type { Labels } from './formula.js';
-import type { Program } from './machine.js';
+import type { Condition, Program } from './machine.js';
 
 /** A number that each row has. Its position among the part's values is its slot in the row, and its register. */
 export interface Value {
@@ -41,8 +41,8 @@ export interface Column {
 }
 
 export interface Rule {
-  /** The register of its condition, or -1 for the rule that takes what is left. */
-  when: number;
+  /** Absent for the rule that takes what is left. */
+  when: Condition | undefined;
   status: Status;
   /** Text, and the slots of the values that stand in it. */
   reason: readonly (string | number)[];

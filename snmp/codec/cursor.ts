@@ -7,6 +7,8 @@ import type { Oid, SnmpType, SnmpValue, Varbind } from './types.js';
 const NOTHING: Buffer = Buffer.alloc(0);
 const OVERRUN = 'the value claims more bytes than its varbind holds';
 const TWO_32 = 0x1_0000_0000;
+const { Sequence: SEQUENCE, ObjectIdentifier: OBJECT_IDENTIFIER } = Tag;
+const { Integer: INTEGER, Counter32: COUNTER32, Counter64: COUNTER64 } = Tag;
 
 /** Steps through encoded varbinds in place. It allocates nothing until a method asks for a string or an object. */
 export class VarbindCursor {
@@ -43,8 +45,27 @@ export class VarbindCursor {
   }
 
   next(): boolean {
+    const { bytes, end: start, listEnd } = this;
+    if (start + 4 >= listEnd) return start < listEnd && this.nextUnusual();
+    // Nearly every varbind has three one-byte tags and three one-byte lengths that add up.
+    const length = bytes[start + 1] ?? 0;
+    const end = start + 2 + length;
+    const oidEnd = start + 4 + (bytes[start + 3] ?? 0);
+    const isPlain = bytes[start] === SEQUENCE && bytes[start + 2] === OBJECT_IDENTIFIER && length < 0x80;
+    if (!isPlain || end > listEnd || oidEnd + 2 > end) return this.nextUnusual();
+    const tag = bytes[oidEnd] ?? 0;
+    if (bytes[oidEnd + 1] !== end - oidEnd - 2 || (tag & 0x1f) === 0x1f) return this.nextUnusual();
+    this.start = start;
+    this.end = end;
+    this.oidStart = start + 4;
+    this.oidEnd = oidEnd;
+    this.problem = '';
+    if (!this.readSmall(tag, oidEnd + 2, end)) this.readValue(tag, oidEnd + 2, end);
+    return true;
+  }
+
+  private nextUnusual(): boolean {
     const reader = this.reader;
-    if (this.end >= this.listEnd) return false;
     if (!reader.header(this.end, this.listEnd) || reader.tag !== Tag.Sequence) return this.stopBroken();
     const end = Math.min(reader.stop, this.listEnd);
     if (!reader.header(reader.start, end) || reader.stop > end) return this.stopBroken();
@@ -130,6 +151,33 @@ export class VarbindCursor {
     this.type = 'Invalid';
     this.number = NaN;
     this.problem = problem;
+  }
+
+  /** The numbers that polls are made of, in integer arithmetic. False for anything else. */
+  private readSmall(tag: number, start: number, stop: number): boolean {
+    const { bytes } = this;
+    const isWide = tag === COUNTER64;
+    if (stop === start || stop - start > (isWide ? 8 : 4)) return false;
+    if (!isWide && tag !== COUNTER32 && tag !== INTEGER) return false;
+    let hi = 0;
+    let lo = tag === INTEGER ? ((bytes[start] ?? 0) << 24) >> 31 : 0;
+    for (let at = start; at < stop; at++) {
+      hi = (hi << 8) | (lo >>> 24);
+      lo = (lo << 8) | (bytes[at] ?? 0);
+    }
+    this.tag = tag;
+    this.valueStart = start;
+    this.valueEnd = stop;
+    if (tag === INTEGER) {
+      this.type = 'Integer';
+      this.number = lo;
+    } else {
+      this.type = isWide ? 'Counter64' : 'Counter32';
+      this.hi = hi >>> 0;
+      this.lo = lo >>> 0;
+      this.number = (hi >>> 0) * TWO_32 + (lo >>> 0);
+    }
+    return true;
   }
 
   private readValue(tag: number, start: number, stop: number): void {

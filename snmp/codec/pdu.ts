@@ -30,8 +30,13 @@ export interface Pdu {
   errorIndex?: number;
   /** For TrapV1, in place of the three numbers. */
   trap?: TrapV1Fields;
-  /** Objects, or raw varbinds. */
-  varbinds: readonly Varbind[] | Uint8Array;
+  /** Objects, raw varbinds, or something that writes them into the message. */
+  varbinds: readonly Varbind[] | Uint8Array | VarbindSource;
+}
+
+export interface VarbindSource {
+  /** Called for each try of a request, and must write the same each time. */
+  writeVarbinds(out: BerWriter): void;
 }
 
 /** A PDU as received. Its varbinds are still encoded, from `start` to `end` of `bytes`. */
@@ -55,8 +60,10 @@ export function encodePdu(pdu: Pdu): Buffer {
 
 export function writePdu(out: BerWriter, pdu: Pdu): void {
   const mark = out.length;
-  if (pdu.varbinds instanceof Uint8Array) out.raw(pdu.varbinds);
-  else writeVarbinds(out, pdu.varbinds);
+  const { varbinds } = pdu;
+  if ('writeVarbinds' in varbinds) varbinds.writeVarbinds(out);
+  else if (varbinds instanceof Uint8Array) out.raw(varbinds);
+  else writeVarbinds(out, varbinds);
   out.wrap(Tag.Sequence, mark);
   if (pdu.type === 'TrapV1') writeTrapFields(out, pdu.trap);
   else {

@@ -1,3 +1,4 @@
+import { Buffer } from 'node:buffer';
 import { Tag } from './tags.js';
 
 /** The only error that decoding throws. It has no stack, because a flood of bad datagrams must stay cheap. */

@@ -70,7 +70,7 @@ export class Column {
   step(cell: CellCursor, tolerant: boolean): Step {
     const order = cell.index >= 0 && this.lastIndex >= 0 ? cell.index - this.lastIndex : this.compare(cell);
     if (order === 0 || (order < 0 && !tolerant)) return 'repeat';
-    if (this.seen) return this.stepTracked(cell, this.seen, order);
+    if (this.seen !== undefined) return this.stepTracked(cell, this.seen, order);
     if (order < 0) return this.rewind();
     this.moveTo(cell);
     return 'new';
@@ -121,7 +121,8 @@ export class Column {
   }
 
   private moveTo(cell: CellCursor): void {
-    this.bytes = cell.bytes;
+    // Storing a pointer costs a write barrier.
+    if (this.bytes !== cell.bytes) this.bytes = cell.bytes;
     this.start = cell.oidStart;
     this.end = cell.oidEnd;
     this.lastIndex = cell.index;

@@ -26,7 +26,7 @@ export function writeName(out: BerWriter, bytes: Uint8Array, start: number, end:
   const mark = out.length;
   out.wrap(Tag.Null, mark);
   const name = out.length;
-  for (let at = end - 1; at >= start; at--) out.byte(bytes[at] ?? 0);
+  out.range(bytes, start, end);
   out.wrap(Tag.ObjectIdentifier, name);
   out.wrap(Tag.Sequence, mark);
 }

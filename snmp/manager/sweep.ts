@@ -1,14 +1,16 @@
-import type { Pdu, ReceivedPdu } from '../codec/pdu.js';
+import { performance } from 'node:perf_hooks';
+import type { ReceivedPdu } from '../codec/pdu.js';
 import { ErrorStatus } from '../codec/tags.js';
 import { BerWriter } from '../codec/writer.js';
 import { BulkAudit } from './bulk-audit.js';
 import { Column } from './column.js';
 import { SnmpError } from './error.js';
 import type { Attempt } from './exchange.js';
-import { MAX_WIDTH, writeName } from './fetch.js';
+import { MAX_WIDTH } from './fetch.js';
 import { type Peer, type PlanMemory, agentError, isTimeout } from './peer.js';
 import { ReplyReader } from './reply-reader.js';
 import type { Shape } from './request-sizes.js';
+import { Round } from './round.js';
 import type { SweepPlan } from './sweep-plan.js';
 import type { SweepResult, SweepVisitor, WalkOptions } from './types.js';
 
@@ -19,19 +21,25 @@ const DEFAULT_REPETITIONS = 50;
 const ETHERNET_PAYLOAD = 1472;
 const SCALAR_BYTES = 20;
 const SWEEPS_BY_GET = 64;
-
-interface Round extends Shape {
-  batch: Column[];
-  /** How many scalars ride along as non-repeaters. */
-  scalars: number;
-  repetitions: number;
-}
+const NO_RIDERS: readonly Buffer[] = [];
 
 const writer = new BerWriter();
+
+/** The columns to ask for together: one that must go alone, or else the first `most` that have not ended. */
+function nextBatch(columns: readonly Column[], most: number): readonly Column[] {
+  let allGoOn = columns.length <= most;
+  for (const column of columns) {
+    if (column.alone && !column.done) return [column];
+    allGoOn &&= !column.done;
+  }
+  return allGoOn ? columns : columns.filter((column) => !column.done).slice(0, most);
+}
 
 /** One run of a plan: it decides what to ask next, and what to do when that fails. */
 export class Sweep {
   private readonly attempt: Attempt;
+  /** For a request that has worked before. */
+  private readonly routine: Attempt;
   private readonly memory: PlanMemory;
   private readonly reader: ReplyReader;
   private readonly audit: BulkAudit;
@@ -60,6 +68,8 @@ export class Sweep {
     options: WalkOptions | undefined,
   ) {
     this.attempt = peer.attempt(options);
+    const { timeoutMs, retries, context, signal } = this.attempt;
+    this.routine = { timeoutMs, retries, context, signal, onLastTry: (waitMs) => this.seekLife(waitMs) };
     this.memory = peer.memoryOf(plan);
     this.reader = new ReplyReader(peer, visitor, options?.maxRows ?? DEFAULT_MAX_ROWS);
     this.audit = new BulkAudit(peer, this.attempt);
@@ -91,10 +101,10 @@ export class Sweep {
           continue;
         }
         // Until a device has answered something small, silence to something large would say nothing.
-        if (round.cells > 1 && this.peer.target.state !== 'answering') await this.probe(round, attempt);
+        if (round.cells > 1 && this.peer.target.state !== 'answering') await this.probe(attempt);
         let reply: ReceivedPdu;
         try {
-          reply = await this.peer.channel.request(this.encode(round), this.attemptFor(round));
+          reply = await this.peer.channel.request(round, this.attemptFor(round));
         } catch (error) {
           await this.recover(round, error);
           continue;
@@ -133,35 +143,20 @@ export class Sweep {
     const { sizes, options, version, channel } = this.peer;
     const { memory, plan } = this;
     const bulk = sizes.bulk && !this.nearEnd && version !== '1' && options.bulk !== false;
-    const loner = this.columns.find((column) => column.alone && !column.done);
-    const batch = loner ? [loner] : this.columns.filter((column) => !column.done);
     const most = Math.min(this.width, sizes.width, bulk ? sizes.cells : Infinity);
-    if (batch.length > most) batch.length = most;
-    const [first] = batch;
+    const batch = nextBatch(this.columns, most);
+    const first = batch[0];
     if (!first) return undefined;
-    if (!bulk) return { batch, bulk, scalars: 0, repetitions: 1, width: batch.length, cells: batch.length };
+    if (!bulk) return new Round(batch, false, 1, NO_RIDERS);
 
     const riding = this.scalarsDue && plan.scalarsCanRide && memory.scalarsByGet === 0;
-    const scalars = riding && plan.scalars.length + batch.length <= most ? plan.scalars.length : 0;
-    const room = (options.maxReplyBytes ?? ETHERNET_PAYLOAD) - channel.overhead - scalars * SCALAR_BYTES;
-    const fitting = Math.floor(Math.min(room / memory.cellBytes, sizes.cells - scalars) / batch.length);
+    const riders = riding && plan.scalars.length + batch.length <= most ? plan.scalarNames : NO_RIDERS;
+    const room = (options.maxReplyBytes ?? ETHERNET_PAYLOAD) - channel.overhead - riders.length * SCALAR_BYTES;
+    const fitting = Math.floor(Math.min(room / memory.cellBytes, sizes.cells - riders.length) / batch.length);
     // One row more than is expected shows that the table ends there.
     const expected = memory.rows > 0 && first.rows <= memory.rows ? memory.rows - first.rows + 1 : Infinity;
-    const repetitions = Math.max(1, Math.min(fitting, expected, options.maxRepetitions ?? DEFAULT_REPETITIONS));
-    const width = scalars + batch.length;
-    return { batch, bulk, scalars, repetitions, width, cells: scalars + repetitions * batch.length };
-  }
-
-  private encode({ batch, bulk, scalars, repetitions }: Round): Pdu {
-    writer.reset();
-    for (let at = batch.length - 1; at >= 0; at--) {
-      const column = batch[at];
-      if (column) writeName(writer, column.bytes, column.start, column.end);
-    }
-    // A non-repeater is a GETNEXT, so it names the scalar without its final 0.
-    if (scalars > 0) for (const name of this.plan.scalarNames.toReversed()) writeName(writer, name, 0, name.length - 1);
-    const type = bulk ? 'GetBulk' : 'GetNext';
-    return { type, requestId: 0, errorStatus: scalars, errorIndex: bulk ? repetitions : 0, varbinds: writer.finish() };
+    const repetitions = Math.min(fitting, expected, options.maxRepetitions ?? DEFAULT_REPETITIONS);
+    return new Round(batch, true, Math.max(1, repetitions) | 0, riders);
   }
 
   private attemptFor(round: Round): Attempt {
@@ -171,13 +166,12 @@ export class Sweep {
     // Where the size is in doubt, the probe that follows a timeout gets the other half of the retries.
     if (!this.memory.proven) return { ...attempt, retries: Math.ceil(attempt.retries / 2) };
     this.lifeSign = undefined;
-    const { timeoutMs, retries, context, signal } = attempt;
-    return { timeoutMs, retries, context, signal, onLastTry: (waitMs) => this.seekLife(round, waitMs) };
+    return this.routine;
   }
 
   /** Tells a dead device from one that has begun to ignore large requests, in no extra time. */
-  private seekLife(round: Round, timeoutMs: number): void {
-    this.lifeSign ??= this.probe(round, { ...this.attempt, timeoutMs, retries: 0 }).then(
+  private seekLife(timeoutMs: number): void {
+    this.lifeSign ??= this.probe({ ...this.attempt, timeoutMs, retries: 0 }).then(
       () => true,
       () => false,
     );
@@ -196,9 +190,10 @@ export class Sweep {
   }
 
   /** The smallest request there is. Any answer will do. */
-  private probe(round: Round, attempt: Attempt): Promise<ReceivedPdu> {
-    const smallest = { ...round, bulk: false, scalars: 0, batch: round.batch.slice(0, 1) };
-    return this.peer.channel.request(this.encode(smallest), attempt);
+  private probe(attempt: Attempt): Promise<ReceivedPdu> {
+    // Encoded now, since the sweep may move on before a probe is sent again.
+    new Round(nextBatch(this.columns, 1), false, 1, NO_RIDERS).writeVarbinds(writer.reset());
+    return this.peer.channel.request({ type: 'GetNext', varbinds: writer.finish() }, attempt);
   }
 
   /** After a request failed: throws, unless the device is alive and there is something smaller to try. */
@@ -208,10 +203,10 @@ export class Sweep {
     const trial = peer.sizes.isTrial(round);
     if (memory.proven && !trial) {
       memory.proven = false;
-      if (attempt.retries === 0) this.seekLife(round, attempt.timeoutMs);
+      if (attempt.retries === 0) this.seekLife(attempt.timeoutMs);
       if (!(await this.lifeSign) && peer.target.heard === this.heardBefore) throw error;
     }
-    await this.probe(round, trial ? attempt : { ...attempt, retries: Math.floor(attempt.retries / 2) });
+    await this.probe(trial ? attempt : { ...attempt, retries: Math.floor(attempt.retries / 2) });
     // Each step costs a timeout, so the steps are long.
     if (round.bulk && round.cells <= 4) peer.sizes.giveUpBulk(round);
     else peer.sizes.shrink(round, 4);

@@ -1,11 +1,12 @@
-import { randomInt } from 'node:crypto';
 import type { RemoteInfo, Socket } from 'node:dgram';
+import { performance } from 'node:perf_hooks';
 import { MAX_MESSAGE_SIZE, type Message, decodeMessage } from '../codec/message.js';
 import type { ReceivedPdu } from '../codec/pdu.js';
 import { DecodeError } from '../codec/reader.js';
 import { Alarm } from './alarm.js';
 import { SnmpError } from './error.js';
 import { type Attempt, Exchange, type Question, abortedError, closedError, networkError } from './exchange.js';
+import { ExchangeTable, FIRST_FULL_ID } from './exchange-table.js';
 import { SocketPool } from './socket-pool.js';
 import { Counters, type DropReason, type ManagerStats } from './stats.js';
 import type { Target } from './target.js';
@@ -13,15 +14,11 @@ import type { Target } from './target.js';
 const MAX_PER_DEVICE = 4;
 /** A request gives its slot up after this long, so slow and dead devices cannot hold the bound. */
 const HOLD_MS = 50;
-/** Full IDs start here, so any lower one in a reply is a small ID or a truncated one. */
-const FIRST_FULL_ID = 2 ** 24;
-const END_OF_IDS = 2 ** 31;
 
 /** Sends every session's requests over shared sockets, and matches, retries and times them out. */
 export class Transport {
   readonly counters: Counters = new Counters();
-  private readonly pending: Map<number, Exchange> = new Map();
-  private readonly byRetryId: Map<number, Exchange> = new Map();
+  private readonly pending: ExchangeTable = new ExchangeTable();
   private readonly watched: WeakSet<AbortSignal> = new WeakSet();
   private readonly alarm: Alarm = new Alarm(
     () => this.counters.received,
@@ -44,9 +41,9 @@ export class Transport {
     return new Promise((resolve, reject) => {
       if (this.closed || target.closed) throw closedError();
       if (attempt.signal) this.watch(attempt.signal);
-      const id = this.newId(target);
+      const id = this.pending.newId(target);
       const exchange = new Exchange(id, checkSize(question.encode(id)), target, question, attempt, resolve, reject);
-      this.pending.set(id, exchange);
+      this.pending.add(exchange);
       if (target.address === undefined) this.lookUpFor(exchange);
       else this.admit(exchange);
     });
@@ -74,8 +71,7 @@ export class Transport {
   }
 
   stats(): ManagerStats {
-    let inFlight = 0;
-    for (const exchange of this.pending.values()) if (exchange.tries > 0) inFlight++;
+    const inFlight = this.pending.all().filter(({ tries }) => tries > 0).length;
     return this.counters.snapshot(inFlight, this.pending.size - inFlight);
   }
 
@@ -84,13 +80,6 @@ export class Transport {
     this.cancel(() => true, closedError);
     this.alarm.stop();
     await Promise.all([this.pools[4].close(), this.pools[6].close()]);
-  }
-
-  private newId(target: Target): number {
-    for (let tries = 0; ; tries++) {
-      const id = target.smallIds && tries < 1000 ? target.nextSmallId() : randomInt(FIRST_FULL_ID, END_OF_IDS);
-      if (!this.pending.has(id) && !this.byRetryId.has(id)) return id;
-    }
   }
 
   /** One listener for each signal, however many requests share it. */
@@ -103,8 +92,10 @@ export class Transport {
   }
 
   private cancel(matches: (exchange: Exchange) => boolean, error: () => SnmpError): void {
-    // Newest first, or ending one would send the next in line just before it is cancelled too.
-    for (const exchange of [...this.pending.values()].filter(matches).reverse()) this.finish(exchange, error());
+    // Those in line go first, or ending one would send the next just before it is cancelled too.
+    const rank = ({ tries, active }: Exchange): number => (tries > 0 ? 2 : Number(active));
+    const doomed = this.pending.all().filter(matches);
+    for (const exchange of doomed.sort((a, b) => rank(a) - rank(b))) this.finish(exchange, error());
   }
 
   private lookUpFor(exchange: Exchange): void {
@@ -176,10 +167,7 @@ export class Transport {
   private retryDatagram(exchange: Exchange): Buffer {
     const { question, target } = exchange;
     if (!question.encodeRetry || target.smallIds) return exchange.datagram;
-    const id = this.newId(target);
-    (exchange.retryIds ??= []).push(id);
-    this.byRetryId.set(id, exchange);
-    return question.encodeRetry(id);
+    return question.encodeRetry(this.pending.addRetryId(exchange));
   }
 
   private sent(exchange: Exchange, error: NodeJS.ErrnoException | null): void {
@@ -192,8 +180,7 @@ export class Transport {
   private finish(exchange: Exchange, outcome: ReceivedPdu | SnmpError): void {
     if (exchange.done) return;
     exchange.done = true;
-    this.pending.delete(exchange.id);
-    exchange.retryIds?.forEach((id) => this.byRetryId.delete(id));
+    this.pending.delete(exchange);
     this.releaseSlot(exchange);
     const { target } = exchange;
     if (exchange.active) target.active--;
@@ -210,7 +197,8 @@ export class Transport {
   private expire(): void {
     const now = performance.now();
     let next = Infinity;
-    for (const exchange of this.pending.values()) {
+    for (const exchange of this.pending.all()) {
+      if (exchange.done) continue;
       if (exchange.holdsSlot && now - exchange.sentAt >= HOLD_MS) this.releaseSlot(exchange);
       if (exchange.deadline <= now) this.retryOrGiveUp(exchange, now);
       if (!exchange.done) next = Math.min(next, exchange.deadline);
@@ -250,8 +238,7 @@ export class Transport {
 
   private deliver(message: Message, remote: RemoteInfo): DropReason | undefined {
     const id = message.version === '3' ? message.messageId : message.pdu.requestId;
-    const exchange =
-      id >= FIRST_FULL_ID ? (this.pending.get(id) ?? this.byRetryId.get(id)) : this.findByLowBits(id, remote);
+    const exchange = id >= FIRST_FULL_ID ? this.pending.get(id) : this.findByLowBits(id, remote);
     if (!exchange || exchange.tries === 0) return 'unexpected';
     const { target } = exchange;
     const elsewhere = remote.address !== target.address || remote.port !== target.port;
@@ -272,7 +259,7 @@ export class Transport {
     const exact = this.pending.get(id);
     if (exact?.target.address === address) return exact;
     const mask = id >= -0x80 && id <= 0xff ? 0xff : id >= -0x8000 && id <= 0xffff ? 0xffff : 0xff_ffff;
-    for (const exchange of this.pending.values()) {
+    for (const exchange of this.pending.all()) {
       const { target } = exchange;
       if (((exchange.id ^ id) & mask) === 0 && target.address === address && target.port === port) return exchange;
     }

@@ -1,3 +1,4 @@
+import { performance } from 'node:perf_hooks';
 import { type Message, MessageFlag, type V3Message } from '../codec/message.js';
 import { type Pdu, type ReceivedPdu, varbindsOf } from '../codec/pdu.js';
 import type { UserCredentials } from '../codec/types.js';
