@@ -47,13 +47,18 @@ export function parseTime(text: string, now: number): number | undefined {
 
 let lastSecond = NaN;
 let lastSecondText = '';
+let lastTime = NaN;
+let lastText = '';
 
-/** UTC, to the millisecond. Times come in runs, so the text of the last second is kept. */
+/** UTC, to the millisecond. Times come in runs, so the texts of the last one and of its second are kept. */
 export function formatTime(time: number): string {
+  if (time === lastTime) return lastText;
   const second = Math.floor(time / 1000);
   if (second !== lastSecond) {
     lastSecondText = new Date(second * 1000).toISOString().slice(0, -4);
     lastSecond = second;
   }
-  return `${lastSecondText}${String(Math.floor(time - second * 1000)).padStart(3, '0')}Z`;
+  lastTime = time;
+  // Joining gives one flat string, where adding would give a tree that each use walks again.
+  return (lastText = [lastSecondText, String(Math.floor(time - second * 1000)).padStart(3, '0'), 'Z'].join(''));
 }

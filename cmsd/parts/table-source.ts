@@ -17,7 +17,7 @@ export type TableObjects = Pick<Part, 'entries' | 'indexColumn'>;
 /** The index of the table's row that a trap's varbind is about. */
 export function indexConcerned(table: TableObjects, { oid, value }: Varbind): number | string | undefined {
   for (const entry of table.entries) {
-    if (!oid.startsWith(entry)) continue;
+    if (oid.indexOf(entry) !== 0) continue;
     const dot = oid.indexOf('.', entry.length);
     const column = dot < 0 ? oid : oid.slice(0, dot);
     // Some agents send ifIndex with no instance, or a wrong one. Its value is always right.

@@ -24,6 +24,9 @@ interface Name {
   oid: Oid;
   /** ` ifIndex.1=` */
   prefix: string;
+  /** The latest number under this name and its field, since most are labels or indexes that come again. */
+  latest: Varbind | undefined;
+  field: string;
 }
 
 /** Finds configured secrets as whole words, in bytes read as Latin-1. */
@@ -42,9 +45,15 @@ function secretFinder(credentials: readonly Credentials[]): RegExp | undefined {
 export class TrapReader {
   private readonly cursor: VarbindCursor = new VarbindCursor();
   private readonly names: OidCache<Name> = new OidCache(CACHED_NAMES, (oid = '') => {
-    return { oid, prefix: ` ${formatField([this.mib.name(oid) || 'unreadable', 0]).slice(0, -1)}` };
+    return {
+      oid,
+      prefix: ` ${formatField([this.mib.name(oid) || 'unreadable', 0]).slice(0, -1)}`,
+      latest: undefined,
+      field: '',
+    };
   });
   private readonly secrets: RegExp | undefined;
+  private head: { trapOid: Oid; from: string; text: string } = { trapOid: '', from: '', text: '' };
 
   constructor(
     readonly mib: Mib,
@@ -55,8 +64,7 @@ export class TrapReader {
 
   /** `from` differs from the notification's source when a forwarder has named the origin. */
   read(notification: Notification, from: string, charset: string | undefined): ReadTrap {
-    const { cursor, mib } = this;
-    const options = charset === undefined ? undefined : { charset };
+    const { cursor } = this;
     const varbinds: Varbind[] = [];
     let { raw } = notification;
     let fields = '';
@@ -64,23 +72,35 @@ export class TrapReader {
     cursor.reset(raw).next();
     cursor.next();
     while (cursor.next()) {
-      const { oid, prefix } = this.names.get(cursor.bytes, cursor.oidStart, cursor.oidEnd);
+      const name = this.names.get(cursor.bytes, cursor.oidStart, cursor.oidEnd);
+      const { oid, latest } = name;
       if (this.secrets && (cursor.tag === Tag.OctetString || cursor.type === 'Opaque' || cursor.type === 'Invalid')) {
         raw = this.hideSecrets(this.secrets, raw, raw === notification.raw);
       }
       // Translation from v1 adds these two.
       if (notification.v1 && (oid === SNMP_TRAP_ADDRESS || oid === SNMP_TRAP_ENTERPRISE)) continue;
-      const varbind = this.varbindAtCursor(oid);
+      const isRepeat = latest?.type === cursor.type && latest.value === cursor.number;
+      const varbind = isRepeat ? latest : this.varbindAtCursor(oid);
       varbinds.push(varbind);
-      if (fields.length <= LONGEST_VARBIND_TEXT) {
-        const value = mib.format(varbind, options);
-        fields +=
-          prefix + fieldValue(value.length > LONGEST_VARBIND_TEXT ? value.slice(0, LONGEST_VARBIND_TEXT) : value);
-      }
+      if (fields.length <= LONGEST_VARBIND_TEXT) fields += isRepeat ? name.field : this.field(name, varbind, charset);
     }
     if (fields.length > LONGEST_VARBIND_TEXT) fields += ' truncated=true';
-    const text = `${this.trapName(notification.trapOid)} from=${from}${fields}${remarks(notification, from)}`;
+    const text = this.headOf(notification.trapOid, from) + fields + remarks(notification, from);
     return { text, data: raw.toString('base64'), varbinds };
+  }
+
+  private field(name: Name, varbind: Varbind, charset: string | undefined): string {
+    const value = this.mib.format(varbind, charset === undefined ? undefined : { charset });
+    const field = [name.prefix, fieldValue(value.slice(0, LONGEST_VARBIND_TEXT))].join('');
+    if (typeof varbind.value === 'number') [name.latest, name.field] = [varbind, field];
+    return field;
+  }
+
+  private headOf(trapOid: Oid, from: string): string {
+    if (this.head.trapOid !== trapOid || this.head.from !== from) {
+      this.head = { trapOid, from, text: [this.trapName(trapOid), from].join(' from=') };
+    }
+    return this.head.text;
   }
 
   /** On its way through v1, a notification defined without a zero before its last arc gains one. */

@@ -116,6 +116,7 @@ export class Traps implements Component<CmsdConfig> {
     clearInterval(this.upkeep);
     addresses.delete('traps.listen');
     if (!first) return [];
+    this.gathering.bufferBytes = Math.min(...[...ports.values()].map(({ receiver }) => receiver.receiveBufferSize));
     addresses.set('traps.listen', first.bound);
     if (accepted.length === 0) log.warn('every trap will be dropped, since there are no "credentials" to accept');
     this.upkeep = setInterval(() => this.keepUp(), UPKEEP_MS).unref();
@@ -177,8 +178,7 @@ export class Traps implements Component<CmsdConfig> {
     if (this.ports.size === 0) return;
     yield counter('traps.malformed', malformed);
     yield counter('traps.strangers', strangers);
-    const buffers = [...this.ports.values()].map(({ receiver }) => receiver.receiveBufferSize);
-    yield { name: 'traps.bufferBytes', value: Math.min(...buffers) };
+    yield { name: 'traps.bufferBytes', value: this.gathering.bufferBytes };
     yield* this.informs.stats();
   }
 }

@@ -1,6 +1,7 @@
 import { closeSync, existsSync, fsyncSync, openSync, readSync, renameSync, rmSync, statSync } from 'node:fs';
 import { dirname } from 'node:path';
 import Sqlite from 'better-sqlite3';
+import { EVENT_COUNT } from './sqlite-bundle.js';
 import { explainSqlite } from './sqlite-error.js';
 import { readMeta } from './sqlite-schema.js';
 
@@ -56,7 +57,7 @@ export function backUp(file: string, target: string): BackupSummary {
     using(file, (database) => database.prepare('VACUUM INTO ?').run(partial));
     const summary = using(partial, (copy) => {
       if (copy.pragma('quick_check', { simple: true }) !== 'ok') throw new Sqlite.SqliteError('', 'SQLITE_CORRUPT');
-      const events = copy.prepare('SELECT count(*) FROM events').pluck().get() as number;
+      const events = copy.prepare(`SELECT ${EVENT_COUNT} FROM events`).pluck().get() as number;
       return { id: readMeta<string>(copy, 'id'), events, bytes: statSync(partial).size };
     });
     withFile(partial, fsyncSync);

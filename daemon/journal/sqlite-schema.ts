@@ -26,6 +26,7 @@ export const MIGRATIONS: readonly string[] = [
    );
    CREATE TABLE origins (origin TEXT PRIMARY KEY, seq INTEGER NOT NULL) WITHOUT ROWID;
    CREATE TABLE records (space TEXT, key TEXT, value TEXT NOT NULL, PRIMARY KEY (space, key)) WITHOUT ROWID;`,
+  '-- The tables stay as they are, but a row of events may now be a bundle, which version 1 would misread.',
 ];
 
 export const BLOCK_SIZE = 1024;

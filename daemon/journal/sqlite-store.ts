@@ -105,7 +105,7 @@ export class SqliteStore implements Store {
   prune({ storedBefore, maxBytes }: PruneLimits): Promise<boolean> {
     const { database } = this;
     return this.attempt(() => {
-      const sql = `SELECT seq, stored FROM events ORDER BY seq LIMIT ${PRUNE_STEP}`;
+      const sql = `SELECT seq, stored FROM events WHERE seq < (SELECT min(seq) FROM events) + ${PRUNE_STEP} ORDER BY seq`;
       const oldest = database.prepare(sql).raw().all() as [seq: number, stored: number][];
       const kept = this.usedBytes > maxBytes ? -1 : oldest.findIndex(([, stored]) => stored >= storedBefore);
       const [through] = (kept < 0 ? oldest.at(-1) : oldest[kept - 1]) ?? [];

@@ -1,5 +1,6 @@
 import type { Database, Statement } from 'better-sqlite3';
 import type { JournalEvent } from '../../protocol/events.js';
+import { BUNDLE, endOfRun, FEWEST_BUNDLED, pack } from './sqlite-bundle.js';
 import { kindBit } from './sqlite-reader.js';
 import { BLOCK_SIZE, readMeta } from './sqlite-schema.js';
 import type { Batch } from './store.js';
@@ -61,19 +62,34 @@ export class SqliteWriter {
 
   private insert(events: readonly JournalEvent[], marks: Map<string, number>, { records }: Batch): void {
     const stored = Date.now();
-    const grouped = events.length - (events.length % ROWS_AT_ONCE);
-    const values: unknown[] = [];
-    events.forEach(({ time, kind, token, text, data, origin, originSeq }, at) => {
-      values.push(this.next + at, time, stored, kind, token, text, data, origin, originSeq);
-      if (at >= grouped) this.insertEvent.run(...values.splice(0));
-      else if ((at + 1) % ROWS_AT_ONCE === 0) this.insertEvents.run(...values.splice(0));
-    });
+    let written = 0;
+    for (let start = 0; start < events.length;) {
+      const end = endOfRun(events, start, start + BLOCK_SIZE - ((this.next + start) % BLOCK_SIZE));
+      if (end - start >= FEWEST_BUNDLED) {
+        this.insertRows(events.slice(written, start), this.next + written, stored);
+        const { text, data } = pack(events.slice(start, end));
+        this.insertEvent.run(this.next + end - 1, events[start]?.time, stored, BUNDLE, '', text, data, null, null);
+        written = end;
+      }
+      start = Math.max(end, start + 1);
+    }
+    this.insertRows(events.slice(written), this.next + written, stored);
     this.summarise(events);
     for (const [origin, mark] of marks) this.setMark.run(origin, mark);
     for (const { space, key, value } of records) {
       if (value === undefined) this.deleteRecord.run(space, key);
       else this.setRecord.run(space, key, value);
     }
+  }
+
+  private insertRows(events: readonly JournalEvent[], first: number, stored: number): void {
+    const grouped = events.length - (events.length % ROWS_AT_ONCE);
+    const values: unknown[] = [];
+    events.forEach(({ time, kind, token, text, data, origin, originSeq }, at) => {
+      values.push(first + at, time, stored, kind, token, text, data, origin, originSeq);
+      if (at >= grouped) this.insertEvent.run(...values.splice(0));
+      else if ((at + 1) % ROWS_AT_ONCE === 0) this.insertEvents.run(...values.splice(0));
+    });
   }
 
   private summarise(events: readonly JournalEvent[]): void {

@@ -107,9 +107,12 @@ export class NotificationReceiver {
     this.sockets.add(socket);
     this.receiveBufferSize = enlargeReceiveBuffer(socket, WANTED_BUFFER);
     socket.on('error', (error) => this.fail(error));
+    let [address, source] = ['', ''];
     socket.on('message', (datagram, remote) => {
+      // Node makes a new string for each datagram, and every map that is keyed by source would hash it anew.
+      if (remote.address !== address) [address, source] = [remote.address, withoutMapping(remote.address)];
       try {
-        this.receive(datagram, { socket, remote, source: withoutMapping(remote.address) });
+        this.receive(datagram, { socket, remote, source });
       } catch (error) {
         this.fail(error as Error);
       }

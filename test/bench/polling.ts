@@ -5,8 +5,9 @@ import { collectd, type PollJob, snmpExporter } from './peers/debian.js';
 import { cmsdConfig, type FleetReport, V2C, V3 } from './work.js';
 
 export const JOB: PollJob = { devices: 300, ports: 57, interval: 3, v3: false };
-const WARM_ROUNDS = 5;
-const ROUNDS = 6;
+/** V8 goes on compiling for about as long. */
+const WARM_SECONDS = 45;
+const ROUNDS = 10;
 
 type Poller = (rig: Rig, job: PollJob) => number | Promise<number>;
 
@@ -46,7 +47,7 @@ export function measurePoller(poller: Poller, job: PollJob) {
   return Rig.run(async (rig) => {
     const fleet = await rig.worker('load/fleet.ts', job);
     const pid = await poller(rig, job);
-    await sleep(WARM_ROUNDS * job.interval * 1000);
+    await sleep(WARM_SECONDS * 1000);
     return (await costPerPort(fleet, [pid], job)).cost;
   });
 }

@@ -70,7 +70,8 @@ function measure(start: Receiver) {
       const kept = (await receiver.kept()) - keptBefore;
       return { cost: used / kept, lost: sent - kept, reached };
     };
-    await burst(RATE / 2, 4);
+    await burst(RATE / 2, 2);
+    await burst(RATE, 6);
     const [even, bursty] = [await burst(RATE, 8, true), await burst(RATE, 8)];
     let lossless = '0';
     for (const rate of LADDER) {

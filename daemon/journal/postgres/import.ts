@@ -1,7 +1,9 @@
 import { createHash } from 'node:crypto';
 import Sqlite, { type Database as SqliteDatabase } from 'better-sqlite3';
 import type pg from 'pg';
+import { EVENT_COUNT } from '../sqlite-bundle.js';
 import { explainSqlite } from '../sqlite-error.js';
+import { EVENT_COLUMNS, type EventRow, eventsOf } from '../sqlite-reader.js';
 import { migrate as migrateSqlite, readMeta } from '../sqlite-schema.js';
 import { Database } from './database.js';
 import { migrate } from './schema.js';
@@ -11,7 +13,6 @@ import { journalName, spaceOf, type Writer } from './writer.js';
 const DAY = 86_400_000;
 const PAGE = 5000;
 const SLICE_EVENTS = 2_000_000;
-const EVENT_COLUMNS = 'seq, time, kind, token, text, data, origin, origin_seq';
 
 type Row = (string | number | null)[];
 
@@ -49,7 +50,7 @@ class Import {
     private readonly label: string,
     private readonly options: ImportOptions,
   ) {
-    const [total, newest] = source.prepare('SELECT count(*), max(seq) FROM events').raw().get() as [
+    const [total, newest] = source.prepare(`SELECT ${EVENT_COUNT}, max(seq) FROM events`).raw().get() as [
       number,
       number | null,
     ];
@@ -112,12 +113,9 @@ class Import {
 
   /** Each day of storing becomes a partition, so that retention goes on as before. Returns the events' digest. */
   private async copyEvents(oldest: number): Promise<string> {
-    const page = this.source.prepare<[number], Row>(
-      `SELECT ${EVENT_COLUMNS}, stored FROM events WHERE seq > ? ORDER BY seq LIMIT ${PAGE}`,
-    );
     const digest = createHash('sha256');
     let [after, done, opened, inSlice, latest] = [0, 0, oldest, 0, oldest];
-    for (let rows = page.raw().all(after); rows.length > 0; rows = page.all(after)) {
+    for (let rows = this.eventsAfter(after); rows.length > 0; rows = this.eventsAfter(after)) {
       const next = Number(rows[0]?.at(-1));
       if (next >= opened + DAY || inSlice >= SLICE_EVENTS) {
         await this.client.query('SELECT icms.open_slice($1, $2)', [this.journal, new Date(latest)]);
@@ -135,6 +133,19 @@ class Import {
     }
     if (done > 0) await this.client.query('SELECT icms.open_slice($1, $2)', [this.journal, new Date(latest)]);
     return digest.digest('hex');
+  }
+
+  /** A page of events, with bundles taken apart. Each ends in when it was stored. */
+  private eventsAfter(after: number): Row[] {
+    const sql = `SELECT stored, ${EVENT_COLUMNS} FROM events WHERE seq > ? ORDER BY seq`;
+    const page: Row[] = [];
+    for (const [stored, ...row] of this.source.prepare<[number], [number, ...EventRow]>(sql).raw().iterate(after)) {
+      for (const { seq, time, kind, token, text, data, origin, originSeq } of eventsOf(row)) {
+        page.push([seq, time, kind, token, text, data ?? null, origin ?? null, originSeq ?? null, stored]);
+      }
+      if (page.length >= PAGE) break;
+    }
+    return page;
   }
 
   private async insertEvents(events: Row[]): Promise<void> {

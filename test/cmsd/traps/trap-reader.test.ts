@@ -26,6 +26,8 @@ async function read(
     version = '2c' as '1' | '2c',
     charset = undefined as string | undefined,
     agentAddress = undefined as string | undefined,
+    reader = new TrapReader(mib, [secret]),
+    from = '127.0.0.1',
   } = {},
 ) {
   let arrived: (notification: Notification) => void;
@@ -37,7 +39,7 @@ async function read(
   await manager
     .notifier({ host: '127.0.0.1', port, credentials: { ...secret, version } })
     .trap({ trapOid, uptime: 5, varbinds, agentAddress });
-  return new TrapReader(mib, [secret]).read(await arrival, '127.0.0.1', charset);
+  return reader.read(await arrival, from, charset);
 }
 
 const LINK: Varbind[] = [
@@ -49,6 +51,22 @@ test.each(['1', '2c'] as const)('a v%s trap reads with names and labels, and kee
   const trap = await read(mib.resolve('linkDown'), LINK, { version });
   expect(trap.text).toBe('linkDown from=127.0.0.1 ifIndex.1=1 ifOperStatus.1=down');
   expect(decodeVarbinds(Buffer.from(trap.data, 'base64')).slice(2, 4)).toEqual(LINK);
+});
+
+test('nothing of one trap shows in the next', async () => {
+  const reader = new TrapReader(mib, [secret]);
+  const { oid } = LINK[1];
+  const line = async (name: string, varbind: Varbind, from?: string) => {
+    const trap = await read(mib.resolve(name), [varbind], { reader, from });
+    expect(trap.varbinds).toEqual([varbind]);
+    return trap.text;
+  };
+  const down = 'linkDown from=127.0.0.1 ifOperStatus.1=down';
+  expect([await line('linkDown', LINK[1]), await line('linkDown', LINK[1])]).toEqual([down, down]);
+  expect(await line('linkUp', { oid, type: 'Integer', value: 1 })).toBe('linkUp from=127.0.0.1 ifOperStatus.1=up');
+  expect(await line('linkUp', { oid, type: 'Counter32', value: 1 }, '127.0.0.2')).toMatch(/^linkUp from=127.0.0.2 /);
+  expect(await line('linkDown', text(oid, 'odd'))).toBe('linkDown from=127.0.0.1 ifOperStatus.1=odd');
+  expect(await line('linkDown', LINK[1])).toBe(down);
 });
 
 test("what has no name stays in numbers, and a v1 sender's claim is shown apart", async () => {

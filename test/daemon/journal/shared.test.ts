@@ -135,7 +135,8 @@ describe.skipIf(lacksPostgres)('daemons on PostgreSQL', () => {
     const [url, folder] = [await postgres().database(), scratchFolder()];
     const [file, writer] = [join(folder, 'journal.db'), { ...AMS, daemon: 'one' }];
     const source = closedAfterTest(SqliteStore.open(folder));
-    await write(source, [...numbered(6000), event('odd \0 \uffff', { origin: 'j', originSeq: 9 })]);
+    await write(source, numbered(700));
+    await write(source, [...numbered(5300), event('odd \0 \uffff', { origin: 'j', originSeq: 9 })]);
     const events = await readAll(source);
     await source.close();
     new Sqlite(file).exec(`UPDATE events SET stored = stored - ${10 * DAY} WHERE seq <= 700`).close();

@@ -1,3 +1,4 @@
+import { isDeepStrictEqual } from 'node:util';
 import fc from 'fast-check';
 import { expect, it } from 'vitest';
 import {
@@ -66,6 +67,34 @@ it('decodes what it encodes', () => {
     ]);
   });
   fc.assert(property, runs());
+});
+
+it('reads a value alike under short lengths and long ones', () => {
+  const name = encodeOid('1.3.6.1.2.1.2.2.1.10.1');
+  const tag = fc.oneof(
+    fc.constantFrom(0x02, 0x41, 0x46),
+    fc.nat(0x9e).filter((byte) => (byte & 0x1f) !== 0x1f),
+  );
+  const contents = fc.array(fc.oneof(fc.constantFrom(0, 0x7f, 0x80, 0xff), fc.nat(255)), { maxLength: 10 });
+  const property = fc.property(tag, contents, (type, value) => {
+    const members = [0x06, name.length, ...name, type, value.length, ...value];
+    const read = (...header: number[]) => decodeVarbinds(Buffer.from([...header, members.length, ...members]));
+    expect(read(0x30)).toEqual(read(0x30, 0x81));
+  });
+  fc.assert(property, runs(2000));
+});
+
+it('never changes what it has encoded, whatever it encodes or fails to encode later', () => {
+  const property = fc.property(fc.array(fc.nat(40_000), { maxLength: 8 }), varbinds, (sizes, list) => {
+    const large = sizes.map((size): Varbind => ({ oid: '1.3', type: 'OctetString', value: Buffer.alloc(size, size) }));
+    const lists = [list, ...large.flatMap((varbind) => [[varbind], list])];
+    const encoded = lists.map((each) => {
+      expect(() => encodeVarbinds([{ oid: '1.3', type: 'Counter32', value: -1 }, ...each])).toThrow(RangeError);
+      return encodeVarbinds(each);
+    });
+    expect(encoded.every((raw, at) => isDeepStrictEqual(decodeVarbinds(raw), lists[at]))).toBe(true);
+  });
+  fc.assert(property, runs(50));
 });
 
 it('orders OIDs alike as text, as bytes and as numbers', () => {
