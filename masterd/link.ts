@@ -2,7 +2,7 @@ import { setMaxListeners } from 'node:events';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Connection } from '../protocol/connection.js';
 import { CommandError } from '../protocol/errors.js';
-import { watchSilence } from '../protocol/heartbeat.js';
+import { BEATS, watchSilence } from '../protocol/heartbeat.js';
 import { dialTcp } from '../protocol/tcp.js';
 import { keepAlive } from '../daemon/keepalive.js';
 import type { Log } from '../daemon/log.js';
@@ -47,6 +47,11 @@ export class Link {
     private readonly log: Log,
     private readonly events: LinkEvents,
   ) {}
+
+  /** No heartbeat is overdue. A source that has frozen fails this long before it counts as lost. */
+  get isLively(): boolean {
+    return Date.now() - (this.feed?.lastHeard ?? 0) < (2 * this.silence) / BEATS;
+  }
 
   start(): void {
     setMaxListeners(MOST_COMMANDS + 2, this.ending.signal);

@@ -37,6 +37,7 @@ export class PoolShares {
       this.beginHandover(key);
     }
     this.owners.set(key, source);
+    this.forgetRival(source, key);
     const handover = this.handovers.get(key);
     if (handover && state.pending) return void (handover.state = state);
     this.handovers.delete(key);
@@ -64,6 +65,7 @@ export class PoolShares {
   tick(whole: boolean): void {
     const { tokens } = this.core;
     const now = performance.now();
+    for (const key of this.rivals.keys()) if (!this.owners.has(key)) this.passToRival(key);
     for (const [key, { started, state }] of this.handovers) {
       if (now - started < HANDOVER_MS) continue;
       this.handovers.delete(key);
@@ -84,11 +86,16 @@ export class PoolShares {
     this.forgetRival(source, key);
     if (this.owners.get(key) !== source) return false;
     this.owners.delete(key);
-    const [heir] = this.rivals.get(key) ?? [];
-    if (!heir) return true;
+    return !this.passToRival(key);
+  }
+
+  /** Never to one that has frozen, whose word may be older than what the token shows. */
+  private passToRival(key: string): boolean {
+    const heir = [...(this.rivals.get(key) ?? [])].find(([source]) => source.link.isLively);
+    if (!heir) return false;
     this.forgetRival(heir[0], key);
     this.take(...heir);
-    return false;
+    return true;
   }
 
   private forgetRival(source: Source, key: string): void {

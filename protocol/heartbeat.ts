@@ -1,7 +1,7 @@
 import type { Connection } from './connection.js';
 import { formatDuration } from './time.js';
 
-const BEATS = 5;
+export const BEATS: number = 5;
 
 /**
  * Closes a connection on which nothing has come for `silenceMs`, and sends HELLO so that a live peer always has

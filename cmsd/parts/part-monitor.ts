@@ -65,6 +65,18 @@ export class PartMonitor {
     return this.pollsToRest > 0;
   }
 
+  /** The device has no such part, and there is nothing else to know. */
+  get isAbsent(): boolean {
+    return !this.rows && !this.needsDiscovery && !this.trouble && !this.incomplete && !this.unsettled;
+  }
+
+  /** Stands in for a monitor that found its part absent in that epoch of the agent. */
+  absentIn(epoch: number): this {
+    this.discoveryDue = false;
+    this.epoch = epoch;
+    return this;
+  }
+
   rediscover(): void {
     this.discoveryDue = true;
   }

@@ -3,6 +3,7 @@ import type { Varbind } from '../../snmp/index.js';
 import { ALARM } from '../config/fields.js';
 import type { Agent } from '../polling/agent.js';
 import type { Host } from '../polling/host.js';
+import type { Part } from '../profiles/part.js';
 import { PartMonitor, type Siblings } from './part-monitor.js';
 import type { Policy } from './policy.js';
 import { judgeUnreadable } from './unreadable.js';
@@ -12,7 +13,11 @@ const LINGER_POLLS = 10;
 
 /** The discovered parts of one device, and the tokens under it that nothing stands behind. */
 export class Parts implements Siblings {
+  /** A device lacks most parts, so between discoveries only the monitors of the others are kept. */
   monitors: readonly PartMonitor[] = [];
+  private wanted: readonly Part[] = [];
+  /** The agent's epoch when monitors were left out. */
+  private thinnedIn: number | undefined;
   private policy: Policy | undefined;
   private tidyDue: boolean = false;
   /** A part was left for the next poll. */
@@ -32,6 +37,7 @@ export class Parts implements Siblings {
 
   /** The monitor whose sweep can bring the uptime along, and so save a request. */
   get lead(): PartMonitor | undefined {
+    this.noticeRestart();
     const first = this.monitors.find((monitor) => monitor.rows ?? monitor.needsDiscovery);
     return first?.part.isTable && !first.needsDiscovery && !first.trouble ? first : undefined;
   }
@@ -40,8 +46,9 @@ export class Parts implements Siblings {
   adopt(): boolean {
     const { host, agent } = this;
     const { parts, policy } = host.catalog;
-    const old = this.monitors;
-    const wanted = parts.filter(({ profile }) => host.config.profiles?.includes(profile) ?? true);
+    const old = this.everyMonitor();
+    const { profiles } = host.config;
+    const wanted = (this.wanted = profiles ? parts.filter(({ profile }) => profiles.includes(profile)) : parts);
     const monitors = agent
       ? wanted.map((part) => old.find((kept) => kept.part === part) ?? new PartMonitor(part, host, agent, this))
       : [];
@@ -56,7 +63,7 @@ export class Parts implements Siblings {
   }
 
   rediscover(): void {
-    for (const monitor of this.monitors) monitor.rediscover();
+    for (const monitor of this.everyMonitor()) monitor.rediscover();
   }
 
   /** Polls the parts that work, then runs `between`, and only then spends time on those that failed before. */
@@ -65,10 +72,11 @@ export class Parts implements Siblings {
     lead: PartMonitor | undefined,
     between: () => Promise<void> | undefined,
   ): Promise<void> {
+    this.noticeRestart();
     const troubled = this.monitors.filter((monitor) => monitor.trouble);
     let hasWaited = false;
     this.deferred = false;
-    for (const monitor of this.monitors) {
+    for (let monitor = this.monitors[0]; monitor; monitor = this.after(monitor)) {
       if (monitor.trouble || !(monitor.rows ?? monitor.needsDiscovery)) continue;
       // An agent that ignores what it lacks costs timeouts for each profile, and its ports must not wait for them all.
       if (hasWaited && !monitor.rows) this.deferred = true;
@@ -84,6 +92,7 @@ export class Parts implements Siblings {
     }
     this.host.requireActive();
     if (this.tidyDue || troubled.length > 0) this.tidy();
+    this.thin();
   }
 
   lose(): void {
@@ -126,8 +135,37 @@ export class Parts implements Siblings {
     this.host.onDiscovery();
   }
 
+  /** One part's poll may bring others back. None follows a monitor that a reload has just dropped. */
+  private after(monitor: PartMonitor): PartMonitor | undefined {
+    this.noticeRestart();
+    const position = this.monitors.indexOf(monitor);
+    return position < 0 ? undefined : this.monitors[position + 1];
+  }
+
+  private thin(): void {
+    if (this.thinnedIn !== undefined) return;
+    this.thinnedIn = this.agent?.epoch;
+    // A copy, since a filtered array keeps room to grow.
+    this.monitors = this.monitors.filter((monitor) => !monitor.isAbsent).slice();
+  }
+
+  /** Brings back the monitors that were left out. */
+  private everyMonitor(): readonly PartMonitor[] {
+    const { host, agent, monitors, thinnedIn } = this;
+    if (!agent || thinnedIn === undefined) return monitors;
+    this.thinnedIn = undefined;
+    return (this.monitors = this.wanted.map(
+      (part) =>
+        monitors.find((kept) => kept.part === part) ?? new PartMonitor(part, host, agent, this).absentIn(thinnedIn),
+    ));
+  }
+
+  private noticeRestart(): void {
+    if (this.thinnedIn !== this.agent?.epoch) this.everyMonitor();
+  }
+
   private namesakes(kind: string): PartMonitor[] {
-    return this.monitors.filter(({ part }) => part.kind.toLowerCase() === kind.toLowerCase());
+    return this.everyMonitor().filter(({ part }) => part.kind.toLowerCase() === kind.toLowerCase());
   }
 
   private strays(): Token[] {

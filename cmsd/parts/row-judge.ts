@@ -25,10 +25,10 @@ export class RowJudge {
   unsettled: boolean = false;
   /** How many statuses it has changed. */
   changes: number = 0;
-  /** For each row: the rule that holds, the verdict that its token shows, and a digest of the numbers in its reason. */
-  private readonly rules: Int8Array;
-  private readonly shown: Int16Array;
+  /** For each row: a digest of the numbers in its reason, the verdict that its token shows, and the rule that holds. */
   private readonly digests: Float32Array;
+  private readonly shown: Int16Array;
+  private readonly rules: Int8Array;
   /** For each row: failures in a row, then the level and the streak of each threshold. */
   private readonly memory: Uint8Array;
   private readonly stride: number;
@@ -40,11 +40,14 @@ export class RowJudge {
     readonly tokens: readonly (Token | undefined)[],
     private readonly thresholds: readonly (readonly Threshold[])[],
   ) {
-    this.rules = new Int8Array(values.rows).fill(NOTHING);
-    this.shown = new Int16Array(values.rows).fill(NOTHING);
-    this.digests = new Float32Array(values.rows);
+    const { rows } = values;
     this.stride = 1 + 2 * thresholds.reduce((most, { length }) => Math.max(most, length), 0);
-    this.memory = new Uint8Array(values.rows * this.stride);
+    // One buffer, because each costs more to keep track of than a switch's rows take.
+    const buffer = new ArrayBuffer(rows * (7 + this.stride));
+    this.digests = new Float32Array(buffer, 0, rows);
+    this.shown = new Int16Array(buffer, 4 * rows, rows).fill(NOTHING);
+    this.rules = new Int8Array(buffer, 6 * rows, rows).fill(NOTHING);
+    this.memory = new Uint8Array(buffer, 7 * rows);
     tokens.forEach((token, row) => token && this.recallLevel(row, token));
   }
 

@@ -201,7 +201,7 @@ export class Alarms implements Component<CmsdConfig> {
     if (this.adopting.has(token)) return;
     this.adopting.add(token);
     const alarm = await this.table.read(token).finally(() => this.adopting.delete(token));
-    if (!token.pending || this.core.tokens.get(token.key) !== token) return;
+    if (!token.pending || !this.core.tokens.has(token)) return;
     if (alarm) this.restore(alarm);
     else this.core.tokens.remove(token);
   }

@@ -34,6 +34,8 @@ export class SqliteStore implements Store {
     database.pragma('journal_mode = WAL');
     // A commit then outlasts the process at once, and the machine after `sync`.
     database.pragma('synchronous = NORMAL');
+    // In KiB. The system caches the file anyway.
+    database.pragma('cache_size = -4000');
     database.pragma('wal_autocheckpoint = 4000');
     database.pragma(`journal_size_limit = ${64 * 1024 * 1024}`);
     migrate(database);

@@ -141,7 +141,7 @@ export class Follower {
       for (let count = 0; more && count < LINES_PER_WRITE * 10; count++) {
         const next = tokens.next();
         if (next.done) more = false;
-        else if (this.core.tokens.get(next.value.key) === next.value) text += stateLine(safeJson(next.value));
+        else if (this.core.tokens.has(next.value)) text += stateLine(safeJson(next.value));
       }
       if (!this.ended) this.outbox.push(text);
     }

@@ -2,6 +2,7 @@ import { CommandError } from '../../protocol/errors.js';
 import type { Pattern } from '../../protocol/pattern.js';
 import { closest } from '../../protocol/suggest.js';
 import { compareTokens, deviceOf, normalizeToken, siteOf } from '../../protocol/token.js';
+import { TokenSet } from './token-set.js';
 import type { Token } from './token.js';
 
 /** A device with its parts, or a site alone. Small enough to sort, and to render, when first needed. */
@@ -31,18 +32,23 @@ function statusBytes(tokens: readonly Token[]): Buffer {
 export class TokenIndex {
   /** In a pool: the other member that has the device with this key. */
   holderOf: (device: string) => string | undefined = () => undefined;
-  private readonly byKey: Map<string, Token> = new Map();
+  private readonly byName: TokenSet = new TokenSet();
   private readonly branches: Map<string, Branch> = new Map();
   // Replaced, never changed, so that a long reply can go on through the list it started with.
   private ordered: readonly Branch[] | undefined;
 
   get size(): number {
-    return this.byKey.size;
+    return this.byName.size;
   }
 
   /** By its exact name, in any letter case. */
   get(name: string): Token | undefined {
-    return this.byKey.get(name.toLowerCase());
+    return this.byName.get(name);
+  }
+
+  /** False once the token has been removed, even if another has its name now. */
+  has(token: Token): boolean {
+    return this.byName.get(token.token) === token;
   }
 
   /** As an operator would type it: `ams.sw1.if.Gi0/1`. */
@@ -58,12 +64,12 @@ export class TokenIndex {
 
   /** In no particular order. */
   all(): IterableIterator<Token> {
-    return this.byKey.values();
+    return this.byName.values();
   }
 
   *matching(pattern: Pattern): Generator<Token> {
     if (!pattern.isGlob) {
-      const token = this.byKey.get(pattern.key);
+      const token = this.byName.get(pattern.key);
       if (token) yield token;
       return;
     }
@@ -110,14 +116,14 @@ export class TokenIndex {
   }
 
   protected insert(token: Token): void {
-    const key = deviceOf(token.key);
+    const key = deviceOf(token.token).toLowerCase();
     let branch = this.branches.get(key);
     if (!branch) {
       branch = { key, tokens: [], sorted: false, statusLines: undefined };
       this.branches.set(key, branch);
       this.ordered = undefined;
     }
-    this.byKey.set(token.key, token);
+    this.byName.add(token);
     branch.tokens.push(token);
     branch.sorted = false;
     branch.statusLines = undefined;
@@ -125,7 +131,7 @@ export class TokenIndex {
 
   protected delete(token: Token): void {
     const branch = this.branches.get(deviceOf(token.key));
-    this.byKey.delete(token.key);
+    this.byName.delete(token);
     if (!branch) return;
     branch.tokens.splice(branch.tokens.indexOf(token), 1);
     branch.statusLines = undefined;
@@ -149,7 +155,7 @@ export class TokenIndex {
   }
 
   private sortedTokens(branch: Branch): readonly Token[] {
-    if (!branch.sorted) branch.tokens.sort((a, b) => compareTokens(a.key, b.key));
+    if (!branch.sorted) branch.tokens.sort((a, b) => compareTokens(a.token, b.token));
     branch.sorted = true;
     return branch.tokens;
   }
@@ -166,6 +172,6 @@ export class TokenIndex {
     const parts = (this.branches.get(device)?.tokens ?? []).map((token) => token.key.slice(device.length));
     const rest = meant.slice(deviceOf(meant).length);
     const part = parts.find((name) => rest !== '' && name.endsWith(rest)) ?? closest(rest, parts);
-    return this.byKey.get(device + (part ?? ''));
+    return this.byName.get(device + (part ?? ''));
   }
 }

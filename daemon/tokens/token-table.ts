@@ -61,7 +61,7 @@ export class TokenTable extends TokenIndex {
     const shown = token.status;
     if (shown === status && token.reason === reason && token.cause === cause && !token.pending && !token.lastSeen)
       return;
-    if (this.get(token.key) !== token) return;
+    if (!this.has(token)) return;
     // What was last seen is the measure, so a restart of the poller is no change and keeps "since".
     const { status: before, since } = token.lastSeen ?? token;
     token.status = status;
@@ -90,7 +90,7 @@ export class TokenTable extends TokenIndex {
 
   amend(token: Token, amendment: Amendment): void {
     const differs = Object.entries(amendment).some(([key, value]) => token[key as keyof Amendment] !== value);
-    if (differs && this.get(token.key) === token) this.publish(Object.assign(token, amendment), false);
+    if (differs && this.has(token)) this.publish(Object.assign(token, amendment), false);
   }
 
   /** Takes over a state that another daemon judged. That daemon's events are the history, so none is made here. */
@@ -118,7 +118,7 @@ export class TokenTable extends TokenIndex {
 
   /** `moved` leaves the saved state for the pool member that has the token now. */
   remove(token: Token, how: 'gone' | 'moved' = 'gone'): void {
-    if (this.get(token.key) !== token) return;
+    if (!this.has(token)) return;
     this.delete(token);
     this.timed.delete(token);
     if (how === 'gone') this.journal.put(SPACE, token.key, undefined);

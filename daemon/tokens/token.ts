@@ -19,19 +19,15 @@ export class Token implements TokenState {
   flapping: true | undefined = undefined;
   ack: Ack | undefined = undefined;
   maintenance: Maintenance | undefined = undefined;
-  // Private to the class, so that the token's JSON is exactly its state.
-  readonly #key: string;
 
   constructor(
     readonly token: string,
     public since: number,
-  ) {
-    this.#key = token.toLowerCase();
-  }
+  ) {}
 
-  /** The name in lower case. */
+  /** The name in lower case. It is made for each use, since keeping it would cost 40 bytes a port. */
   get key(): string {
-    return this.#key;
+    return this.token.toLowerCase();
   }
 }
 

@@ -28,6 +28,11 @@ export class Transport {
   /** Exchanges that wait for a slot: `leaving` is the front of the line, reversed. */
   private arriving: Exchange[] = [];
   private leaving: Exchange[] = [];
+  /**
+   * The latest exchange of a routine poll, kept only for the objects behind it. When a full collection finds no
+   * instance of a class, V8 forgets its layout and must compile again all the code that polls.
+   */
+  specimen: Exchange | undefined;
   private freeSlots: number;
   private closed: boolean = false;
 
@@ -180,6 +185,7 @@ export class Transport {
   private finish(exchange: Exchange, outcome: ReceivedPdu | SnmpError): void {
     if (exchange.done) return;
     exchange.done = true;
+    if (exchange.attempt.onLastTry) this.specimen = exchange;
     this.pending.delete(exchange);
     this.releaseSlot(exchange);
     const { target } = exchange;

@@ -2,7 +2,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { freePort } from '../support/ports.js';
 import { Postgres, sql } from '../support/postgres.js';
 import { report, Rig, until } from './meter.js';
-import { costPerPort, JOB } from './polling.js';
+import { costPerPort, JOB, SECONDS, WARM_SECONDS } from './polling.js';
 import { cmsdConfig } from './work.js';
 
 async function database(rig: Rig) {
@@ -36,37 +36,38 @@ export function postgresEvents() {
   });
 }
 
-/** Each member polls as many devices as the lone cmsd does. */
-export async function pool() {
-  const interval = 5;
-  const measure = (members: string[]) =>
-    Rig.run(async (rig) => {
-      const job = { ...JOB, interval, devices: JOB.devices * Math.max(1, members.length) };
-      const fleet = await rig.worker('load/fleet.ts', job);
-      const store = members.length > 0 ? await database(rig) : undefined;
-      const configs = store ? members.map((member) => ({ store, member })) : [{}];
-      const daemons = await Promise.all(
-        configs.map((own) => rig.daemon('cmsd', { ...cmsdConfig(job.devices, interval), ...own })),
-      );
-      const isEven = async () => {
-        const counts = await Promise.all(
-          daemons.map(async (daemon) => Number((await daemon.fields('STATS'))['tokens.status.UP'])),
-        );
-        return counts.every((count) => Math.abs(count / (JOB.devices * (JOB.ports + 1)) - 1) < 0.1);
-      };
-      await until('even shares', isEven, 300);
-      await sleep(8 * interval * 1000);
-      return (
-        await costPerPort(
-          fleet,
-          daemons.map(({ child }) => child.pid!),
-          job,
-        )
-      ).cost;
-    });
-  const [lone, pooled] = [await measure([]), await measure(['a', 'b', 'c'])];
-  report(`Polling in a pool: ${JOB.devices} switches for each cmsd, every ${interval} s`, [
-    { poller: 'a lone cmsd on SQLite', 'µs a port': lone, 'times the lone': 1 },
-    { poller: 'three members on PostgreSQL', 'µs a port': pooled, 'times the lone': pooled / lone },
-  ]);
+/**
+ * Each member polls as many devices as the lone cmsd does. They run at the same time, since the difference is smaller
+ * than the machine's own swings.
+ */
+export function pool() {
+  const [interval, members, each] = [5, ['a', 'b', 'c'], JOB.devices];
+  return Rig.run(async (rig) => {
+    const job = { ...JOB, interval, devices: each * (members.length + 1) };
+    const fleet = await rig.worker('load/fleet.ts', job);
+    const store = await database(rig);
+    const { devices, ...common } = cmsdConfig(job.devices, interval);
+    const daemons = await Promise.all([
+      rig.daemon('cmsd', { ...common, devices: devices.slice(0, each) }),
+      ...members.map((member) => rig.daemon('cmsd', { ...common, devices: devices.slice(each), store, member })),
+    ]);
+    const isEven = async () => {
+      const stats = await Promise.all(daemons.map((daemon) => daemon.fields('STATS')));
+      return stats.every((fields) => Math.abs(Number(fields['tokens.status.UP']) / (each * (JOB.ports + 1)) - 1) < 0.1);
+    };
+    await until('even shares', isEven, 300);
+    await sleep(WARM_SECONDS * 1000);
+    const { costs } = await costPerPort(
+      fleet,
+      daemons.map(({ child }) => child.pid!),
+      job,
+      SECONDS / interval,
+    );
+    const lone = costs[0] * daemons.length;
+    const pooled = (costs.slice(1).reduce((sum, cost) => sum + cost) * daemons.length) / members.length;
+    report(`Polling in a pool: ${each} switches for each cmsd, every ${interval} s`, [
+      { poller: 'a lone cmsd on SQLite', 'µs a port': lone, 'times the lone': 1 },
+      { poller: 'three members on PostgreSQL', 'µs a port': pooled, 'times the lone': pooled / lone },
+    ]);
+  });
 }

@@ -31,12 +31,12 @@ export function hostsOf(devices: number) {
 }
 
 /** Default settings but for the interval. */
-export function cmsdConfig(devices: number, interval: number, credentials: object = V2C) {
+export function cmsdConfig(devices: number, interval: number, credentials: object = V2C, agentPort = AGENT_PORT) {
   return {
     site: 'bench',
     credentials: { fleet: credentials },
     defaults: { credentials: 'fleet', interval: `${interval}s` },
-    devices: hostsOf(devices).map((host, device) => ({ name: `sw${device}`, address: `${host}:${AGENT_PORT}` })),
+    devices: hostsOf(devices).map((host, device) => ({ name: `sw${device}`, address: `${host}:${agentPort}` })),
   };
 }
 

@@ -18,7 +18,7 @@ import { options, serve } from '../worker.js';
 /** Like a real agent's, its answers are a moment old. That lets one core play a million ports. */
 const CACHE_MS = 250;
 
-const { devices, ports } = options as { devices: number; ports: number };
+const { devices, ports, agentPort = AGENT_PORT } = options as Record<string, number>;
 const started = Date.now() - 30 * 86_400_000;
 const lastPoll = new Float64Array(devices);
 let [now, polls, longestGap, deadEvery, readLastPort] = [Date.now(), 0, 0, 0, false];
@@ -97,7 +97,7 @@ const community = Buffer.from('public');
 for (let device = 0; device < devices; device++) {
   const answer = device % 50 === 0 ? changing : steady;
   const engine = new AuthoritativeEngine({ id: newEngineId(), boots: 1, users: [V3, V3_SHA1] });
-  const socket = await bindUdpSocket(hostOf(device), AGENT_PORT);
+  const socket = await bindUdpSocket(hostOf(device), agentPort);
   socket.on('message', (datagram, { port, address }) => {
     if (deadEvery > 0 && device % deadEvery === deadEvery - 1) return;
     now = Date.now();

@@ -3,7 +3,7 @@ import { createSocket } from 'node:dgram';
 import { once } from 'node:events';
 import { connect, createServer, type Socket } from 'node:net';
 import { encodeCommunityMessage } from '../../../snmp/index.js';
-import { AGENT_PORT, COLUMNS, hostsOf } from '../work.js';
+import { COLUMNS, hostsOf } from '../work.js';
 import { options, serve } from '../worker.js';
 
 const ROWS_PER_REPLY = 8;
@@ -33,7 +33,7 @@ function decode(reply: Buffer) {
 
 let count = 0;
 const jobs = {
-  async poll({ devices, ports, interval }: Record<string, number>) {
+  async poll({ devices, ports, interval, agentPort }: Record<string, number>) {
     const requests = Array.from({ length: Math.ceil(ports / ROWS_PER_REPLY) }, (_, step) => {
       const varbinds = COLUMNS.map(
         (oid) => ({ oid: `${oid}.${step * ROWS_PER_REPLY}`, type: 'Null', value: null }) as const,
@@ -44,7 +44,7 @@ const jobs = {
     const [socket, hosts, steps] = [udp(), hostsOf(devices), new Map<string, number>()];
     const ask = (host: string, step: number) => {
       steps.set(host, step);
-      if (step < requests.length) socket.send(requests[step], AGENT_PORT, host);
+      if (step < requests.length) socket.send(requests[step], agentPort, host);
     };
     socket.on('message', (reply, { address }) => ((count += decode(reply)), ask(address, steps.get(address)! + 1)));
     const batches = interval * 4;

@@ -5,7 +5,7 @@ import { stringify } from 'yaml';
 import { CORPUS, lacksCorpus } from '../../support/corpus.js';
 import { freePort } from '../../support/ports.js';
 import type { Rig } from '../meter.js';
-import { AGENT_PORT, COLUMNS, hostsOf, V3, V3_SHA1 } from '../work.js';
+import { COLUMNS, hostsOf, V3, V3_SHA1 } from '../work.js';
 
 export const PEER_PROGRAMS = {
   collectd: 'collectd-core',
@@ -19,6 +19,7 @@ export interface PollJob {
   ports: number;
   interval: number;
   v3: boolean;
+  agentPort: number;
 }
 
 function write(rig: Rig, name: string, text: string) {
@@ -30,7 +31,7 @@ function write(rig: Rig, name: string, text: string) {
  * It reads no names and has no writer, so it only polls and computes rates. `perType` values make one of its types:
  * two in the types that it ships with, or all eight in a type of one's own, which is its fastest way.
  */
-export function collectd(rig: Rig, { devices, interval, v3 }: PollJob, perType: 2 | 8) {
+export function collectd(rig: Rig, { devices, interval, v3, agentPort }: PollJob, perType: 2 | 8) {
   const groups = Array.from({ length: COLUMNS.length / perType }, (_, at) =>
     COLUMNS.slice(at * perType, (at + 1) * perType),
   );
@@ -47,7 +48,7 @@ export function collectd(rig: Rig, { devices, interval, v3 }: PollJob, perType: 
     ...groups.map((oids, at) => `<Data "t${at}">\nType "t${at}"\nTable true\nValues ${quoted(oids)}\n</Data>`),
     ...hostsOf(devices).map(
       (host) =>
-        `<Host "${host}">\nAddress "udp:${host}:${AGENT_PORT}"\n${login}\nCollect ${collect}\nBulkSize 60\n</Host>`,
+        `<Host "${host}">\nAddress "udp:${host}:${agentPort}"\n${login}\nCollect ${collect}\nBulkSize 60\n</Host>`,
     ),
     '</Plugin>\n',
   ];
@@ -55,7 +56,7 @@ export function collectd(rig: Rig, { devices, interval, v3 }: PollJob, perType: 
 }
 
 /** Scraped over kept-alive connections without compression; the scraper's own CPU is not charged. */
-export async function snmpExporter(rig: Rig, { devices, interval, v3 }: PollJob) {
+export async function snmpExporter(rig: Rig, { devices, interval, v3, agentPort }: PollJob) {
   const indexes = [{ labelname: 'ifIndex', type: 'gauge' }];
   const metrics = COLUMNS.map((oid, at) => ({ name: `value${at}`, oid, type: at < 2 ? 'gauge' : 'counter', indexes }));
   const keys = { password: V3.authKey, auth_protocol: 'SHA256', priv_protocol: 'AES', priv_password: V3.privKey };
@@ -71,7 +72,7 @@ export async function snmpExporter(rig: Rig, { devices, interval, v3 }: PollJob)
   let batch = 0;
   const scraper = setInterval(() => {
     for (let device = batch++ % batches; device < devices; device += batches) {
-      const path = `/snmp?target=${hosts[device]}:${AGENT_PORT}`;
+      const path = `/snmp?target=${hosts[device]}:${agentPort}`;
       get({ host: '127.0.0.1', port, path, agent }, (response) => response.resume()).on('error', () => {});
     }
   }, 250);

@@ -1,14 +1,14 @@
 import { createWriteStream } from 'node:fs';
 import snmp from 'net-snmp';
-import { AGENT_PORT, COLUMNS, hostsOf } from '../work.js';
+import { COLUMNS, hostsOf } from '../work.js';
 import { options, serve } from '../worker.js';
 
 const ROWS_PER_REPLY = 8;
 
 if (options.job === 'poll') {
-  const { devices, ports, interval } = options;
+  const { devices, ports, interval, agentPort } = options;
   const sessions = hostsOf(devices).map((host) =>
-    snmp.createSession(host, 'public', { port: AGENT_PORT, version: snmp.Version2c }),
+    snmp.createSession(host, 'public', { port: agentPort, version: snmp.Version2c }),
   );
   const fetchFrom = (session, row: number) => {
     const oids = COLUMNS.map((oid) => `${oid}.${row}`);
