@@ -3,6 +3,10 @@ import { chmodSync, existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { LIMITS } from '../../daemon/session/limits.js';
+import { Outbox } from '../../daemon/session/outbox.js';
+import { Subscriptions } from '../../daemon/session/subscriptions.js';
+import { Pattern } from '../../protocol/pattern.js';
+import { jumpingBy } from '../support/clock-jump.js';
 import { cmsd, ICMS, masterd, scratchFolder } from '../support/icms.js';
 
 const NOBODY = 65534;
@@ -17,6 +21,53 @@ test('a connection has only so many globs, each only so costly, and UNSUB makes 
   }
   await client.ok('UNSUB ams.sw0.*');
   await client.ok('SUB lon.*');
+});
+
+test('a connection has only so many subscriptions in all, whatever others have', () => {
+  const [subscriptions, greedy, other] = [new Subscriptions(), { push() {} }, { push() {} }];
+  for (let at = 0; at < LIMITS.subscriptions; at++) subscriptions.subscribe(greedy, new Pattern(`ams.sw${at}`));
+  const site = new Pattern('ams');
+  expect(() => subscriptions.subscribe(greedy, site)).toThrow('100000 subscriptions');
+  subscriptions.subscribe(other, site);
+  expect(subscriptions.unsubscribe(greedy, new Pattern('ams.sw1'))).toBe(1);
+  subscriptions.subscribe(greedy, site);
+});
+
+test('a connection past the limit is told so, and gets in once another leaves', async () => {
+  const daemon = await cmsd();
+  const clients = [];
+  const greeted = () => daemon.connect().then(async (client) => (await client.ok('HELLO'), client));
+  while (clients.length < LIMITS.connections)
+    clients.push(...(await Promise.all(Array.from({ length: 100 }, greeted))));
+  expect(await (await daemon.connect()).reply()).toEqual([expect.stringContaining('5000 connections'), 'NOK.']);
+  for (const client of clients.slice(0, 100)) client.close();
+  await expect.poll(() => daemon.send('HELLO')).toEqual(['Hi.', 'OK.']);
+});
+
+test('a connection that does not log in is closed in the end, and one that has is not', async () => {
+  const daemon = await cmsd(
+    { users: [{ name: 'noc', secret: 'correct horse', role: 'read' }] },
+    jumpingBy(LIMITS.loginMs),
+  );
+  const [stranger, user] = [await daemon.connect(), await daemon.connect()];
+  await stranger.ok('HELLO');
+  await user.ok('AUTH noc correct horse');
+  daemon.child.kill('SIGUSR2');
+  expect(await stranger.reply()).toEqual([expect.stringContaining('no login within 30 seconds'), 'NOK.']);
+  await stranger.closed;
+  await user.ok('STATUS ams');
+});
+
+test('pushes that wait behind a reply that never ends are bounded too', async () => {
+  const socket = (await (await cmsd()).connect()).socket;
+  const outbox = new Outbox(socket);
+  const endless = { [Symbol.asyncIterator]: () => ({ next: () => new Promise<never>(() => {}) }) };
+  void outbox.block(endless, () => '');
+  const lines = 'x'.repeat(LIMITS.pushBacklog / 64);
+  for (let count = 0; count < 64; count++) outbox.push(lines);
+  expect(outbox.tooFarBehind).toBe(false);
+  outbox.push('x');
+  expect(outbox.tooFarBehind).toBe(true);
 });
 
 test('a follower past the limit is refused until one leaves', async () => {

@@ -1,7 +1,7 @@
 import { expect, onTestFinished, test } from 'vitest';
 import { cmsd, masterd } from '../support/icms.js';
 import { simulate } from '../support/simulator.js';
-import { freeUdpPort } from '../support/snmpd.js';
+import { freePort } from '../support/ports.js';
 
 const credentials = { lab: { community: 'public' } };
 
@@ -12,7 +12,7 @@ async function device() {
 }
 
 test('a lost linkUp is repaired by the next poll', async () => {
-  const [sw, trapPort] = [await device(), await freeUdpPort()];
+  const [sw, trapPort] = [await device(), await freePort()];
   const traps = { listen: `127.0.0.1:${trapPort}` };
   const ams = await cmsd({ credentials, traps, devices: [{ name: 'sw1', address: sw.address, interval: '500ms' }] });
   const client = await ams.connect();

@@ -1,7 +1,7 @@
-import { once } from 'node:events';
-import { type AddressInfo, connect, createServer, type Socket } from 'node:net';
+import { connect } from 'node:net';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { freePort } from '../support/ports.js';
+import { tcpRelay } from '../support/tcp-relay.js';
 import { openFilesOf, report, residentOf, Rig } from './meter.js';
 import { allDiscovered, JOB } from './polling.js';
 import { cmsdConfig } from './work.js';
@@ -19,26 +19,6 @@ const COMMANDS = [
   'CHECK bench.sw9',
 ];
 
-/** Stands in the link, so that the link can be cut. */
-async function cuttable(rig: Rig, target: number) {
-  const sockets = new Set<Socket>();
-  const server = createServer((near) => {
-    const far = connect(target, '127.0.0.1');
-    for (const socket of [near, far]) {
-      sockets.add(
-        socket.on('error', () => {}).on('close', () => (sockets.delete(socket), near.destroy(), far.destroy())),
-      );
-    }
-    near.pipe(far).pipe(near);
-  });
-  await once(server.listen(0, '127.0.0.1'), 'listening');
-  rig.atEnd(() => server.close());
-  return {
-    address: `127.0.0.1:${(server.address() as AddressInfo).port}`,
-    cut: () => sockets.forEach((socket) => socket.destroy()),
-  };
-}
-
 /** 500 traps a second; five clients a second that stay for two and then vanish; the link cut twice a minute. */
 export function soak() {
   return Rig.run(async (rig) => {
@@ -49,8 +29,8 @@ export function soak() {
       retention: '2m',
       traps: { listen: `127.0.0.1:${port}` },
     });
-    const link = await cuttable(rig, cmsd.port);
-    const master = await rig.daemon('masterd', { sources: [link.address], retention: '2m' });
+    const link = await tcpRelay(cmsd.port, (step) => rig.atEnd(step));
+    const master = await rig.daemon('masterd', { sources: [`127.0.0.1:${link.port}`], retention: '2m' });
     await allDiscovered(master, JOB.devices * JOB.ports);
     const sending = (await rig.worker('load/trap-sender.ts', {})).ask<{ sent: number }>({
       port,
@@ -63,7 +43,7 @@ export function soak() {
       socket.resume().write(`${COMMANDS[visits++ % COMMANDS.length]}\n`);
       setTimeout(() => socket.destroy(), 2000);
     };
-    const timers = [setInterval(visit, 200), setInterval(link.cut, 29_000)];
+    const timers = [setInterval(visit, 200), setInterval(() => link.set('open'), 29_000)];
     const rows = [];
     for (let minute = 1; minute <= MINUTES; minute++) {
       await sleep(60_000);

@@ -92,3 +92,22 @@ test('an agent that ignores requests for what it lacks has its ports polled mean
   const untried = !('unreadable.supply' in (await cmsd.fields('WHY ams.sw1')));
   expect([untried, await cmsd.problems()]).toEqual([true, ['ams.sw1.if.Gi0_1 = DOWN']]);
 });
+
+test('a part that was absent is found in the very poll that notices a restart, and after a reload', async () => {
+  const sw = await device();
+  const config = { devices: [{ name: 'sw1', address: sw.address }] };
+  const cmsd = await runCmsd(config);
+  await cmsd.becomes('ams.sw1.if.Gi0_1', 'UP');
+  await cmsd.check('ams.sw1');
+  sw.set(`${BATTERY}.1.0`, 2);
+  expect(await cmsd.check('ams.sw1.*')).not.toHaveProperty(['ams.sw1.battery']);
+  await sw.reboot();
+  await cmsd.check('ams.sw1');
+  expect(await cmsd.status('ams.sw1.battery')).toBe('UP');
+
+  await cmsd.reload({ ...config, exclude: '*.battery' });
+  await cmsd.check('ams.sw1');
+  expect(await cmsd.status('ams.sw1.battery')).toBeUndefined();
+  await cmsd.reload(config);
+  await cmsd.becomes('ams.sw1.battery', 'UP');
+});

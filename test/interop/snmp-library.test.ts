@@ -4,7 +4,8 @@ import { type AuthProtocol, type PrivProtocol, type UserCredentials, newEngineId
 import { testManager } from '../snmp/manager/mock-device.js';
 import { testReceiver } from '../snmp/manager/test-receiver.js';
 import { lacks } from '../support/programs.js';
-import { type Snmpd, freeUdpPort, netSnmp, startSnmpd } from '../support/snmpd.js';
+import { freePort } from '../support/ports.js';
+import { type Snmpd, netSnmp, startSnmpd } from '../support/snmpd.js';
 
 const AUTHS = { md5: 'MD5', sha: 'SHA', sha224: 'SHA-224', sha256: 'SHA-256', sha384: 'SHA-384', sha512: 'SHA-512' };
 const PRIVS = { des: 'DES', aes: 'AES', aes192: 'AES-192', aes256: 'AES-256' };
@@ -145,7 +146,7 @@ describe("npm's net-snmp", () => {
     ['sha', 'aes256', 'aes256b'],
   ])('agrees on %s with %s', async (auth, priv, theirPriv) => {
     const peer = createRequire(import.meta.url)('net-snmp');
-    const port = await freeUdpPort();
+    const port = await freePort();
     const credentials = userOf(auth, priv);
     const agent = peer.createAgent({ port, address: host }, () => undefined);
     onTestFinished(() => agent.close());

@@ -1,4 +1,3 @@
-import { createServer, type Socket } from 'node:net';
 import { join } from 'node:path';
 import Database from 'better-sqlite3';
 import { expect, onTestFinished, test } from 'vitest';
@@ -6,30 +5,9 @@ import { parseDuration } from '../../protocol/time.js';
 import { cmsd, masterd } from '../support/icms.js';
 import { freePort } from '../support/ports.js';
 import { numbersIn, siteWithSwitch } from '../support/site.js';
+import { scriptedSource } from './scripted-source.js';
 
 const shareIn = (line: string, share: string) => parseDuration(line.split(` ${share}=`)[1].split(' ')[0]);
-
-/** A source whose feed the test writes. `follows` has the cursor of each FOLLOW. */
-async function scriptedSource() {
-  const port = await freePort();
-  const follows: string[] = [];
-  let feed: Socket;
-  const server = createServer((socket) => {
-    socket.on('error', () => {});
-    socket.setEncoding('utf8').on('data', (text: string) => {
-      for (const line of text.trim().split('\r\n')) {
-        socket.write('OK.\r\n');
-        if (!line.startsWith('FOLLOW')) continue;
-        feed = socket;
-        follows.push(line.split(' ')[1]);
-      }
-    });
-  }).listen(port, '127.0.0.1');
-  onTestFinished(() => void server.close());
-  const send = (...messages: object[]) =>
-    feed.write(messages.map((message) => `FEED: ${JSON.stringify(message)}\r\n`).join(''));
-  return { address: `127.0.0.1:${port}`, follows, send };
-}
 
 test('restarts of a master do not move the time that a lost site was last seen, and the outage counts against the site', async () => {
   const { daemon } = await siteWithSwitch();

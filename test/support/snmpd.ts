@@ -1,19 +1,11 @@
 import { type ChildProcess, execFile, spawn } from 'node:child_process';
-import { createSocket } from 'node:dgram';
 import { once } from 'node:events';
 import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
+import { freePort } from './ports.js';
 import { findProgram } from './programs.js';
-
-export async function freeUdpPort() {
-  const socket = createSocket('udp4').bind(0, '127.0.0.1');
-  await once(socket, 'listening');
-  const { port } = socket.address();
-  await new Promise<void>((closed) => socket.close(closed));
-  return port;
-}
 
 /** Keeps Net-SNMP away from the machine's own configuration, state and MIB files. */
 function isolated(folder: string) {
@@ -40,7 +32,7 @@ export type Snmpd = Awaited<ReturnType<typeof startSnmpd>>;
 export async function startSnmpd(config: string, program: 'snmpd' | 'snmptrapd' = 'snmpd') {
   const folder = mkdtempSync(join(tmpdir(), `icms-${program}-`));
   const file = join(folder, 'test.conf');
-  const port = await freeUdpPort();
+  const port = await freePort();
   let child: ChildProcess | undefined;
   let output = '';
   writeFileSync(file, `${config}\n`);

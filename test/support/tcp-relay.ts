@@ -2,8 +2,8 @@ import { once } from 'node:events';
 import { type AddressInfo, connect, createServer, type Socket } from 'node:net';
 import { onTestFinished } from 'vitest';
 
-/** Stands between a client and a port on loopback for the length of the current test, and can spoil the link. */
-export async function tcpRelay(target: number) {
+/** Stands between a client and a port on loopback until `atEnd`, and can spoil the link. */
+export async function tcpRelay(target: number, atEnd: (step: () => void) => void = onTestFinished) {
   const sockets = new Set<Socket>();
   const relay = {
     port: 0,
@@ -33,6 +33,6 @@ export async function tcpRelay(target: number) {
   });
   await once(server.listen(0, '127.0.0.1'), 'listening');
   relay.port = (server.address() as AddressInfo).port;
-  onTestFinished(() => (relay.set('cut'), void server.close()));
+  atEnd(() => (relay.set('cut'), void server.close()));
   return relay;
 }

@@ -52,13 +52,38 @@ test('a locked journal stops nothing but acknowledgements, and all is written wh
     return () => other.exec('ROLLBACK');
   }));
 
+function fillDisk(daemon: DaemonProcess) {
+  const limit = (bytes: number | string) => execFileSync('prlimit', [`--pid=${daemon.child.pid}`, `--fsize=${bytes}:`]);
+  limit(statSync(`${fileOf(daemon)}-wal`).size);
+  return () => limit('unlimited');
+}
+
 test.skipIf(lacks('prlimit'))('so does a journal that cannot grow', () =>
-  ridesOut(/^CRITICAL .*the disk may be full/, (daemon) => {
-    const limit = (bytes: number | string) =>
-      execFileSync('prlimit', [`--pid=${daemon.child.pid}`, `--fsize=${bytes}:`]);
-    limit(statSync(`${fileOf(daemon)}-wal`).size);
-    return () => limit('unlimited');
-  }),
+  ridesOut(/^CRITICAL .*the disk may be full/, fillDisk),
+);
+
+test.skipIf(lacks('prlimit'))(
+  'a master whose journal cannot grow stays current, and loses nothing even if killed',
+  async () => {
+    const { device, config, inform } = await oneSwitch();
+    const master = await masterd([await cmsd(config)]);
+    await expect.poll(() => master.status(PORT)).toBe('UP');
+    for (const [number, status] of ['DOWN', 'UP'].entries()) {
+      const watcher = await master.connect();
+      await watcher.ok('TRAPON');
+      const mend = fillDisk(master);
+      await inform(number);
+      device.setLink(1, status === 'UP');
+      await watcher.sees(new RegExp(`^TRAP: .*=${number}$`));
+      await expect.poll(() => master.status(PORT)).toBe(status);
+      await expect.poll(async () => (await master.fields('STATS')).journal).toContain('the disk may be full');
+      if (number === 0) mend();
+      else await master.restart('SIGKILL');
+      await expect.poll(() => informsAt(master)).toEqual(upTo(number + 1));
+    }
+    const changes = async () => (await master.ask(`CHANGES ${PORT}`)).map((line) => line.split(' ')[4]);
+    await expect.poll(changes).toEqual(['UP', 'DOWN', 'UP']);
+  },
 );
 
 test('a damaged journal is left as it is while monitoring goes on; moved aside, it is replaced and the gap is told', async () => {
