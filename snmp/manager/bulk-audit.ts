@@ -100,31 +100,38 @@ function* cellsOf({ bytes, start, end }: ReceivedPdu): Generator<CellCursor> {
   }
 }
 
+/** Where a name lies. */
+interface Span {
+  bytes: Buffer;
+  start: number;
+  end: number;
+}
+
 /** Each column's first step and last, and every step between that is not to the very next index. */
 function leapsOf({ batch, scalars }: BulkRequest, reply: ReceivedPdu): Leap[] {
-  const names: (Buffer | undefined)[] = batch.map(({ bytes, start, end }) => bytes.subarray(start, end));
+  const names: (Span | undefined)[] = batch.map(({ bytes, start, end }) => ({ bytes, start, end }));
   const leaps: Leap[] = [];
-  let position = -scalars;
-  for (const to of cellsOf(reply)) {
-    const isFirst = position < batch.length;
-    const turn = position < 0 ? -1 : position % batch.length;
-    position++;
+  const to = new CellCursor().reset(reply.bytes, reply.start, reply.end);
+  for (let position = -scalars; to.next(); position++) {
+    const turn = position < 0 ? batch.length : position % batch.length;
     const [column, from] = [batch[turn], names[turn]];
     if (!column || !from) continue;
-    const name = to.bytes.subarray(to.oidStart, to.oidEnd);
     const isRow = isRowOf(column, to);
-    const advances = isRow && compareName(to, from) > 0;
+    const advances = isRow && compareOidBytes(to.bytes, to.oidStart, to.oidEnd, from.bytes, from.start, from.end) > 0;
     // Rows that repeat or are out of order have their own cure.
-    if (advances ? !isSuccessor(name, from) : isFirst || !isRow) leaps.push({ column, from, to });
-    names[turn] = advances ? name : undefined;
+    if (advances ? !isSuccessor(to, from) : position < batch.length || !isRow) {
+      leaps.push({ column, from: from.bytes.subarray(from.start, from.end), to: new CellCursor().standOn(to, 0) });
+    }
+    names[turn] = advances ? { bytes: to.bytes, start: to.oidStart, end: to.oidEnd } : undefined;
   }
   return leaps;
 }
 
-function isSuccessor(name: Buffer, before: Buffer): boolean {
-  const last = name.length - 1;
-  if (name.length !== before.length || name[last] !== (before[last] ?? 0) + 1) return false;
-  return name.compare(before, 0, last, 0, last) === 0;
+function isSuccessor({ bytes, oidStart, oidEnd }: CellCursor, before: Span): boolean {
+  const last = oidEnd - oidStart - 1;
+  if (before.end - before.start !== last + 1) return false;
+  for (let at = 0; at < last; at++) if (bytes[oidStart + at] !== before.bytes[before.start + at]) return false;
+  return bytes[oidStart + last] === (before.bytes[before.start + last] ?? 0) + 1;
 }
 
 function isRowOf(column: Column, cell: CellCursor): boolean {
