@@ -50,7 +50,7 @@ export class Link {
 
   /** No heartbeat is overdue. A source that has frozen fails this long before it counts as lost. */
   get isLively(): boolean {
-    return Date.now() - (this.feed?.lastHeard ?? 0) < (2 * this.silence) / BEATS;
+    return performance.now() - (this.feed?.heardAt ?? -Infinity) < (2 * this.silence) / BEATS;
   }
 
   start(): void {

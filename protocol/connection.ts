@@ -49,8 +49,9 @@ export class Connection {
   readonly closed: Promise<Error>;
   /** Rises whenever anything arrives. */
   received: number = 0;
-  /** When anything last arrived. */
+  /** When anything last arrived, by the wall clock and by the monotonic one. */
   lastHeard: number = 0;
+  heardAt: number = -Infinity;
   private transport: Transport | undefined;
   private readonly requests: Request[] = [];
   private partial: string = '';
@@ -118,6 +119,7 @@ export class Connection {
   private receive(text: string): void {
     this.received++;
     this.lastHeard = Date.now();
+    this.heardAt = performance.now();
     const lines = (this.partial + text).split('\r\n');
     this.partial = lines.pop() ?? '';
     for (const line of lines) if (this.isOpen) this.take(line);

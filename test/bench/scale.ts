@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { DaemonProcess } from '../support/icms.js';
 import { report, residentOf, Rig, until } from './meter.js';
-import { allDiscovered, costPerPort } from './polling.js';
+import { allDiscovered, costPerPort, SECONDS } from './polling.js';
 import { cmsdConfig } from './work.js';
 
 const DEVICES = 10_000;
@@ -44,7 +44,7 @@ export function scale(ports: number) {
     );
     const dying = await fleet.ask<{ longestGap: number }>({});
     const live = { ...job, devices: DEVICES - DEVICES / DEAD_EVERY };
-    const { cost, longestGap } = await costPerPort(fleet, [cmsd.child.pid!], live, 2);
+    const { cost, longestGap } = await costPerPort(fleet, [cmsd.child.pid!], live, SECONDS / INTERVAL);
     const late = Number((await cmsd.fields('STATS'))['polls.late']) - lateBefore;
     report(`${DEVICES} switches of ${ports} ports, every ${INTERVAL} s; then a tenth die`, [
       {
