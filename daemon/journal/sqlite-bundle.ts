@@ -1,8 +1,8 @@
 import type { JournalEvent } from '../../protocol/events.js';
 
 /**
- * In a storm, a run of traps shares one row of `events`, since a row and its index entry cost more than all else that
- * a trap does. Such a row has this kind, an empty token, and the number of its last trap. It lies within one block.
+ * In a storm, a run of traps shares one row of `events`, since a row and its index entry would be over a third of
+ * a trap's cost. Such a row has this kind, an empty token, and the number of its last trap. It lies within one block.
  */
 export const BUNDLE: string = 'traps';
 export const FEWEST_BUNDLED: number = 32;

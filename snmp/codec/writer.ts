@@ -68,14 +68,9 @@ export class BerWriter {
     this.wrap(tag, mark);
   }
 
-  /** What has been written, to change in place. It is valid until the next write. */
-  view(): Buffer {
-    return Buffer.from(this.slab, this.at, this.length);
-  }
-
   /** What has been written, for the caller to keep. The writer is then empty. */
   finish(): Buffer {
-    const written = this.view();
+    const written = Buffer.from(this.slab, this.at, this.length);
     this.end = this.at;
     return written;
   }
